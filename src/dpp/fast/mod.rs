@@ -1,0 +1,183 @@
+//! Exact draws with no N × N work.
+//!
+//! With weights w = q², and R the similarity conditioned on the previous set, the law is
+//! P(Y) ∝ det(R_Y) Π w_i. Three exact methods draw from it. [`rejection`] goes first; when it gives
+//! up, the cheaper of [`shortlist`] and [`dual`] finishes. Giving up depends on failed trials
+//! alone, so it does not bias the result.
+
+mod conditional;
+mod dual;
+mod rejection;
+mod shortlist;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use self::conditional::Conditional;
+use self::weights::Weights;
+use super::error::{Error, check_length, check_range, check_set};
+use super::similarity::{Similarity, check_ridge};
+
+/// Draws exactly from a Markov k-DPP in one pass over the qualities and a few hundred rows of the
+/// similarity, so each draw can have its own qualities.
+///
+/// The kernel is L_ij = q_i S_ij q_j (Eq. 4) with S = (1 − δ)ΦΦᵀ + δI. The ridge δ, 0.001 unless
+/// set, keeps every determinant positive, so a set exists whatever the rank of Φ. Qualities are
+/// given as ln q and may span any range; −∞ makes an article ineligible.
+///
+/// ```
+/// use mdpp::dpp::{Sampler, UnitVectors};
+/// use mdpp::rand::{SeedableRng, rngs::ChaCha8Rng};
+///
+/// let rows: Vec<[f64; 3]> = (0..500).map(f64::from).map(|i| [i.sin(), i.cos(), 0.5]).collect();
+/// let similarity = UnitVectors::new(&rows)?;
+/// let log_quality = vec![0.0; 500];
+/// let mut rng = ChaCha8Rng::seed_from_u64(1);
+///
+/// let sampler = Sampler::new(&similarity);
+/// let monday = sampler.first_set(&log_quality, 5, &mut rng)?;
+/// let tuesday = sampler.next_set(&log_quality, &monday, 5, &mut rng)?;
+/// assert!(tuesday.iter().all(|article| !monday.contains(article)));
+/// # Ok::<(), mdpp::dpp::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Sampler<'a> {
+    pub(super) similarity: &'a dyn Similarity,
+    ridge: f64,
+}
+
+/// The work that draws took.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Effort {
+    pub rejection_trials: u64,
+    pub shortlist_attempts: u64,
+    pub dual_attempts: u64,
+}
+
+impl std::ops::AddAssign for Effort {
+    fn add_assign(&mut self, other: Self) {
+        self.rejection_trials += other.rejection_trials;
+        self.shortlist_attempts += other.shortlist_attempts;
+        self.dual_attempts += other.dual_attempts;
+    }
+}
+
+impl<'a> Sampler<'a> {
+    pub(crate) const DEFAULT_RIDGE: f64 = 0.001;
+
+    /// A sampler with δ = 0.001.
+    pub fn new(similarity: &'a dyn Similarity) -> Self {
+        Self { similarity, ridge: Self::DEFAULT_RIDGE }
+    }
+
+    /// Sets δ, from 0 to 1. At 0, a draw fails if the rank of Φ is too low; at 1, similarity plays
+    /// no part.
+    pub fn with_ridge(self, ridge: f64) -> Result<Self, Error> {
+        check_ridge(ridge)?;
+        Ok(Self { ridge, ..self })
+    }
+
+    /// The first set of a chain: a random half of a 2k-DPP (Eq. 25), in ascending order. With
+    /// fewer than 2k eligible articles, it is a random k of them.
+    pub fn first_set(
+        &self,
+        log_quality: &[f64],
+        k: usize,
+        rng: &mut dyn Rng,
+    ) -> Result<Vec<usize>, Error> {
+        let mut log_quality = self.checked(log_quality, &[])?;
+        let set = self.draw_part(
+            &mut log_quality,
+            &[],
+            k.saturating_mul(2),
+            k,
+            rng,
+            &mut Effort::default(),
+        )?;
+        exactly(k, set)
+    }
+
+    /// The set that follows `previous` (Eq. 26), in ascending order. With no previous set this is
+    /// a plain k-DPP; for a longer memory, pass the articles of several sets.
+    pub fn next_set(
+        &self,
+        log_quality: &[f64],
+        previous: &[usize],
+        k: usize,
+        rng: &mut dyn Rng,
+    ) -> Result<Vec<usize>, Error> {
+        let mut log_quality = self.checked(log_quality, previous)?;
+        exactly(k, self.draw(&mut log_quality, previous, k, rng, &mut Effort::default())?)
+    }
+
+    /// A copy of the qualities, once they and the set are known to be valid.
+    pub(super) fn checked(&self, log_quality: &[f64], set: &[usize]) -> Result<Vec<f64>, Error> {
+        check_length("the list of qualities", self.similarity.article_count(), log_quality.len())?;
+        check_set(set, log_quality.len())?;
+        check_range(log_quality.iter().all(|&x| x < f64::INFINITY), "ln q must be finite or −∞")?;
+        Ok(log_quality.to_vec())
+    }
+
+    /// A random `k` of a draw of `whole` articles.
+    pub(super) fn draw_part(
+        &self,
+        log_quality: &mut [f64],
+        given: &[usize],
+        whole: usize,
+        k: usize,
+        rng: &mut dyn Rng,
+        effort: &mut Effort,
+    ) -> Result<Vec<usize>, Error> {
+        Ok(self.draw(log_quality, given, whole, rng, effort)?.sample(rng, k).copied().collect())
+    }
+
+    /// Draws `k` articles outside `given`, or every eligible one if there are no more than that.
+    pub(super) fn draw(
+        &self,
+        log_quality: &mut [f64],
+        given: &[usize],
+        k: usize,
+        rng: &mut dyn Rng,
+        effort: &mut Effort,
+    ) -> Result<Vec<usize>, Error> {
+        given.iter().for_each(|&article| log_quality[article] = f64::NEG_INFINITY);
+        let mut conditional = Conditional::new(self.similarity, self.ridge, given)?;
+        let weights = Weights::new(log_quality);
+        if k == 0 {
+            return Ok(Vec::new());
+        }
+        if weights.eligible_count() <= k {
+            let all = weights.eligible();
+            return if conditional.admits(&all) { Ok(all) } else { Err(Error::SizeUnreachable(k)) };
+        }
+
+        let shortlist_cost = shortlist::cost(k, weights.eligible_count());
+        let dual_cost = dual::cost(&conditional, weights.eligible_count());
+        let trials = rejection::trials_within(shortlist_cost.min(dual_cost) / 2.0, given.len(), k);
+        if let Some(set) = rejection::sample(&mut conditional, &weights, k, trials, rng, effort) {
+            return Ok(set);
+        }
+        weights.draw_capped(k, self.ridge, rng, |capped, rng| {
+            if dual_cost < shortlist_cost {
+                dual::sample(&conditional, capped, k, rng, effort)
+            } else {
+                shortlist::sample(&conditional, capped, k, shortlist::initial_size(k), rng, effort)
+            }
+        })
+    }
+}
+
+impl std::fmt::Debug for Sampler<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Sampler").field("ridge", &self.ridge).finish_non_exhaustive()
+    }
+}
+
+/// The set in ascending order, if it is full.
+pub(super) fn exactly(k: usize, mut set: Vec<usize>) -> Result<Vec<usize>, Error> {
+    set.sort_unstable();
+    if set.len() == k { Ok(set) } else { Err(Error::SizeUnreachable(k)) }
+}

@@ -1,0 +1,176 @@
+//! A k-DPP on a random shortlist.
+//!
+//! Put each article on a shortlist with probability p_i, and divide its weight by p_i. A k-DPP on
+//! the shortlist's kernel B is then exact, provided that the shortlist's law is tilted by e_k(B).
+//! ln e_k is concave, so its tangent plane at any pilot kernel bounds it by a sum over articles.
+//! That bound can be drawn from with independent coins, and rejection makes up the difference.
+//! The idea extends Dereziński, Calandriello and Valko, "Exact sampling of determinantal point
+//! processes with sublinear time preprocessing" (2019).
+
+use faer::Mat;
+use rand::{Rng, RngExt};
+
+use super::conditional::Gathered;
+use super::weights::{Capped, Member};
+use super::{Conditional, Effort};
+use crate::dpp::fixed_size::FixedSize;
+use crate::dpp::matrix::{eigen, eigenvalues};
+use crate::dpp::{Error, projection};
+
+/// Refusals after which the pilot is taken to be a bad one.
+const ATTEMPTS_PER_PILOT: usize = 8;
+/// The dense kernel of a longer list would take minutes and gigabytes.
+const LONGEST: usize = 12_000;
+
+pub(super) fn initial_size(k: usize) -> usize {
+    (6 * k * k).div_ceil(10).max(2 * k + 2)
+}
+
+/// Roughly the microseconds that a draw takes.
+pub(super) fn cost(k: usize, eligible: usize) -> f64 {
+    let size = initial_size(k).min(eligible) as f64;
+    20.0 + 0.3 * size * size + 0.001 * size.powi(3)
+}
+
+pub(super) fn sample(
+    conditional: &Conditional<'_>,
+    weights: &Capped<'_>,
+    k: usize,
+    mut size: usize,
+    rng: &mut dyn Rng,
+    effort: &mut Effort,
+) -> Result<Vec<usize>, Error> {
+    while size < weights.weights.eligible_count() {
+        if size > LONGEST {
+            return Err(Error::SizeUnreachable(k));
+        }
+        let mut tangent = Tangent::at(conditional, &weights.pilot(size, rng), k)?;
+        let epsilon = k as f64 / size as f64;
+        for attempt in 1..=ATTEMPTS_PER_PILOT {
+            let Some(plane) = &tangent else { break };
+            effort.shortlist_attempts += 1;
+            let (members, log_bound) = plane.propose(conditional, weights, epsilon, rng);
+            if members.len() < k {
+                continue;
+            }
+            let kernel = reweighted(conditional, &members).1;
+            let choice = FixedSize::new(&eigenvalues(kernel.as_ref())?, k);
+            let log_acceptance =
+                choice.map_or(f64::NEG_INFINITY, |choice| choice.log_normalizer() - log_bound);
+            debug_assert!(
+                log_acceptance <= 1e-5,
+                "the tangent plane is no bound: {log_acceptance}"
+            );
+            if rng.random::<f64>() < log_acceptance.exp() {
+                return spectral(&members, &kernel, k, rng);
+            }
+            // A refused shortlist was drawn by leverage, which finds what a pilot drawn by weight
+            // misses.
+            if attempt == 1 && log_acceptance < -3.0 {
+                tangent = Tangent::at(conditional, &members, k)?.or(tangent);
+            }
+        }
+        size *= 2;
+    }
+    effort.shortlist_attempts += 1;
+    let members = weights.all();
+    spectral(&members, &reweighted(conditional, &members).1, k, rng)
+}
+
+/// Algorithm 3.
+fn spectral(
+    members: &[Member],
+    kernel: &Mat<f64>,
+    k: usize,
+    rng: &mut dyn Rng,
+) -> Result<Vec<usize>, Error> {
+    let (values, vectors) = eigen(kernel.as_ref())?;
+    let choice = above_noise(&values, k).ok_or(Error::SizeUnreachable(k))?;
+    let positions = projection::sample(vectors.as_ref(), &choice.sample(rng), rng);
+    Ok(positions.into_iter().map(|position| members[position].article).collect())
+}
+
+/// The choice of `k` of the ascending eigenvalues, unless the k-th largest is rounding error.
+fn above_noise(values: &[f64], k: usize) -> Option<FixedSize> {
+    let kth_largest = values[values.len().checked_sub(k)?];
+    FixedSize::new(values, k)
+        .filter(|_| kth_largest > 4.0 * f64::EPSILON * values[values.len() - 1])
+}
+
+fn reweighted(conditional: &Conditional<'_>, members: &[Member]) -> (Gathered, Mat<f64>) {
+    let gathered = gather(conditional, members);
+    let block = conditional.between(&gathered, &gathered);
+    let scales: Vec<f64> = members.iter().map(scale).collect();
+    let kernel =
+        Mat::from_fn(members.len(), members.len(), |i, j| scales[i] * block[(i, j)] * scales[j]);
+    (gathered, kernel)
+}
+
+fn gather(conditional: &Conditional<'_>, members: &[Member]) -> Gathered {
+    conditional.gather(members.iter().map(|member| member.article).collect())
+}
+
+fn scale(member: &Member) -> f64 {
+    (member.weight / member.probability).sqrt()
+}
+
+/// The tangent plane of ln e_k at a pilot. Its slope along article i, the leverage, is
+/// w_i·(slope·R_ii − |correction·R_pilot,i|²).
+struct Tangent {
+    pilot: Gathered,
+    slope: f64,
+    correction: Mat<f64>,
+    intercept: f64,
+}
+
+impl Tangent {
+    /// `None` if the pilot's rank is below `k`.
+    fn at(
+        conditional: &Conditional<'_>,
+        members: &[Member],
+        k: usize,
+    ) -> Result<Option<Self>, Error> {
+        let (pilot, kernel) = reweighted(conditional, members);
+        let (values, vectors) = eigen(kernel.as_ref())?;
+        let Some(choice) = above_noise(&values, k) else { return Ok(None) };
+        let roots: Vec<f64> = choice.ratios_two_below().iter().map(|ratio| ratio.sqrt()).collect();
+        let scales: Vec<f64> = members.iter().map(scale).collect();
+        Ok(Some(Self {
+            pilot,
+            slope: choice.ratio_one_below(),
+            correction: Mat::from_fn(members.len(), members.len(), |n, j| {
+                roots[n] * vectors[(j, n)] * scales[j]
+            }),
+            intercept: choice.log_normalizer() - k as f64,
+        }))
+    }
+
+    /// A shortlist with p_i = min(1, leverage/ε), tilted by the plane, and the plane's height there.
+    fn propose(
+        &self,
+        conditional: &Conditional<'_>,
+        weights: &Capped<'_>,
+        epsilon: f64,
+        rng: &mut dyn Rng,
+    ) -> (Vec<Member>, f64) {
+        let tilt = epsilon.exp();
+        let (mut members, mut height) = (Vec::new(), self.intercept);
+        // A leverage is at most slope·w, so most articles are dropped before theirs is computed.
+        for survivors in weights.thin(tilt * self.slope / epsilon, rng).chunks(256) {
+            let gathered = gather(conditional, survivors);
+            let corrections = &self.correction * conditional.between(&self.pilot, &gathered);
+            for (position, survivor) in survivors.iter().enumerate() {
+                let per_weight = self.slope * gathered.residual(position)
+                    - corrections.col(position).squared_norm_l2();
+                let leverage = survivor.weight * per_weight.max(0.0);
+                let probability = (leverage / epsilon).min(1.0);
+                let tilted = probability * tilt / (1.0 - probability + probability * tilt);
+                if rng.random::<f64>() * survivor.probability < tilted {
+                    height += leverage / probability;
+                    members.push(Member { probability, ..*survivor });
+                }
+            }
+        }
+        (members, height)
+    }
+}

@@ -1,0 +1,288 @@
+//! Each path of the fast sampler, on its own, against enumeration and the reference sampler.
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, RngExt};
+
+use super::{Conditional, Effort, Sampler, Weights, dual, rejection, shortlist};
+use crate::dpp::tests::{Case, FALSE_ALARM, case, oracle, p_value, random_rows, seeded};
+use crate::dpp::{BinaryVectors, KDpp, Kernel, Similarity, UnitVectors};
+
+const DRAWS: usize = 20_000;
+
+#[derive(Clone, Copy, Debug)]
+enum Path {
+    Rejection,
+    /// With this initial size.
+    Shortlist(usize),
+    Dual,
+    Automatic,
+}
+
+struct Problem<'a> {
+    similarity: &'a dyn Similarity,
+    log_quality: &'a [f64],
+    ridge: f64,
+    previous: &'a [usize],
+    k: usize,
+}
+
+impl Problem<'_> {
+    fn draw(&self, path: Path, rng: &mut dyn Rng, effort: &mut Effort) -> Vec<usize> {
+        let (k, mut log_quality) = (self.k, self.log_quality.to_vec());
+        self.previous.iter().for_each(|&article| log_quality[article] = f64::NEG_INFINITY);
+        let weights = Weights::new(&log_quality);
+        let mut conditional = Conditional::new(self.similarity, self.ridge, self.previous).unwrap();
+        match path {
+            Path::Rejection => Ok(std::iter::repeat_with(|| {
+                rejection::sample(&mut conditional, &weights, k, 1000, rng, effort)
+            })
+            .flatten()
+            .next()
+            .unwrap()),
+            Path::Shortlist(size) => weights.draw_capped(k, self.ridge, rng, |capped, rng| {
+                shortlist::sample(&conditional, capped, k, size, rng, effort)
+            }),
+            Path::Dual => weights.draw_capped(k, self.ridge, rng, |capped, rng| {
+                dual::sample(&conditional, capped, k, rng, effort)
+            }),
+            Path::Automatic => Sampler::new(self.similarity)
+                .with_ridge(self.ridge)
+                .unwrap()
+                .next_set(self.log_quality, self.previous, k, rng),
+        }
+        .unwrap()
+    }
+}
+
+/// Runs every fixed-size case but `skipped`. `path` is given the size of the draw.
+fn check_oracle(path: impl Fn(usize) -> Path, skipped: &[&str]) {
+    let cases: Vec<Case> = oracle().into_iter().filter(|case| case.k.is_some()).collect();
+    assert_eq!(cases.len(), 12);
+    for case in cases.iter().filter(|case| !skipped.contains(&case.name.as_str())) {
+        let (similarity, k) = (case.similarity(), case.k.unwrap());
+        let whole = if case.law == "mkdpp_first" { 2 * k } else { k };
+        let problem = Problem {
+            similarity: &similarity,
+            log_quality: &case.log_quality,
+            ridge: case.ridge,
+            previous: &case.previous,
+            k: whole,
+        };
+        let mut rng = seeded(7);
+        let draw = || {
+            problem
+                .draw(path(whole), &mut rng, &mut Effort::default())
+                .sample(&mut rng, k)
+                .copied()
+                .collect()
+        };
+        let p = p_value(&case.sets, DRAWS, draw);
+        assert!(p > FALSE_ALARM, "{}: p = {p}", case.name);
+    }
+}
+
+#[test]
+fn rejection_matches_the_oracle() {
+    // On the others it gives up: a set would take it thousands of proposals, or far more.
+    check_oracle(|_| Path::Rejection, &["tiers of quality", "heavy twins", "rank 2, below k"]);
+}
+
+#[test]
+fn a_random_shortlist_matches_the_oracle() {
+    check_oracle(|k| Path::Shortlist(k + 1), &[]);
+}
+
+#[test]
+fn a_shortlist_of_everything_matches_the_oracle() {
+    check_oracle(|_| Path::Shortlist(usize::MAX), &[]);
+}
+
+#[test]
+fn the_dual_path_matches_the_oracle() {
+    check_oracle(|_| Path::Dual, &["no ridge"]);
+}
+
+#[test]
+fn the_whole_sampler_matches_the_oracle() {
+    check_oracle(|_| Path::Automatic, &[]);
+    let (case, mut rng) = (case("first set"), seeded(8));
+    let similarity = case.similarity();
+    let draw = || Sampler::new(&similarity).first_set(&case.log_quality, 2, &mut rng).unwrap();
+    assert!(p_value(&case.sets, DRAWS, draw) > FALSE_ALARM);
+}
+
+#[test]
+fn the_same_test_rejects_wrong_samplers() {
+    let (ordinary, first) = (case("ordinary"), case("first set"));
+    let (similarity, mut rng) = (ordinary.similarity(), seeded(9));
+    let sampler = Sampler::new(&similarity);
+    let mut p_of = |log_quality: &[f64], previous: &[usize]| {
+        p_value(&ordinary.sets, DRAWS, || {
+            sampler.next_set(log_quality, previous, 3, &mut rng).unwrap()
+        })
+    };
+
+    let q_for_q_squared: Vec<f64> = ordinary.log_quality.iter().map(|x| x / 2.0).collect();
+    assert!(p_of(&q_for_q_squared, &ordinary.previous) < 1e-12);
+    let mut previous_only_excluded = ordinary.log_quality.clone();
+    ordinary
+        .previous
+        .iter()
+        .for_each(|&article| previous_only_excluded[article] = f64::NEG_INFINITY);
+    assert!(p_of(&previous_only_excluded, &[]) < 1e-12);
+    let one_at_a_time = || {
+        let mut given = ordinary.previous.clone();
+        (0..3).for_each(|_| {
+            given.extend(sampler.next_set(&ordinary.log_quality, &given, 1, &mut rng).unwrap())
+        });
+        given.split_off(3)
+    };
+    assert!(p_value(&ordinary.sets, DRAWS, one_at_a_time) < 1e-12);
+    let likeliest = &ordinary.sets.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0;
+    assert!(p_value(&ordinary.sets, DRAWS, || likeliest.clone()) < 1e-12);
+    let similarity = first.similarity();
+    let plain_k_dpp =
+        || Sampler::new(&similarity).next_set(&first.log_quality, &[], 2, &mut rng).unwrap();
+    assert!(p_value(&first.sets, DRAWS, plain_k_dpp) < 1e-12);
+}
+
+#[test]
+fn capping_a_heavy_article_leaves_its_odds_exact() {
+    // Article 1 is a twin of the previous set, and about three times as heavy as the cap.
+    let similarity = UnitVectors::new(&[[1.0, 0.0], [1.0, 0.0], [0.0, 1.0]]).unwrap();
+    let odds = 60_000.0 * (1.0 - 0.999_f64.powi(2));
+    let log_quality = [0.0, 60_000.0_f64.ln() / 2.0, 0.0];
+    let problem = Problem {
+        similarity: &similarity,
+        log_quality: &log_quality,
+        ridge: 0.001,
+        previous: &[0],
+        k: 1,
+    };
+    let law = [(vec![1], odds / (1.0 + odds)), (vec![2], 1.0 / (1.0 + odds))];
+    let mut rng = seeded(10);
+    assert!(
+        p_value(&law, DRAWS, || problem.draw(Path::Shortlist(4), &mut rng, &mut Effort::default()))
+            > FALSE_ALARM
+    );
+}
+
+/// Compares how often each article, and each pair of clusters, is drawn with the reference.
+fn check_against_reference(similarity: &dyn Similarity, paths: &[Path]) {
+    const CLUSTERS: usize = 12;
+    const SAMPLE: usize = 8_000;
+    let (count, mut rng) = (similarity.article_count(), seeded(11));
+    let log_quality: Vec<f64> = (0..count)
+        .map(|i| rng.random_range(-0.6..0.6) + if i % CLUSTERS < 2 { 0.8 } else { 0.0 })
+        .collect();
+    let problem =
+        Problem { similarity, log_quality: &log_quality, ridge: 0.001, previous: &[0, 3, 7], k: 4 };
+    let quality: Vec<f64> = log_quality.iter().map(|x| x.exp()).collect();
+    let kernel = Kernel::from_quality(&quality, similarity, 0.001).unwrap();
+    let reference = KDpp::new(kernel.conditioned(problem.previous).unwrap(), 4).unwrap();
+    let tally = |draw: &mut dyn FnMut() -> Vec<usize>| {
+        let (mut singles, mut pairs) = (vec![0.0; count], vec![0.0_f64; CLUSTERS * CLUSTERS]);
+        for _ in 0..SAMPLE {
+            let set = draw();
+            set.iter().for_each(|&article| singles[article] += 1.0);
+            let mut present: Vec<usize> = set
+                .iter()
+                .flat_map(|&a| {
+                    set.iter()
+                        .filter(move |&&b| a != b)
+                        .map(move |&b| a % CLUSTERS * CLUSTERS + b % CLUSTERS)
+                })
+                .collect();
+            present.sort_unstable();
+            present.dedup();
+            present.into_iter().for_each(|pair| pairs[pair] += 1.0);
+        }
+        (singles, pairs)
+    };
+    let reference_pairs = tally(&mut || reference.sample(&mut rng)).1;
+    for &path in paths {
+        let (singles, pairs) = tally(&mut || problem.draw(path, &mut rng, &mut Effort::default()));
+        let cells = singles
+            .iter()
+            .zip(reference.inclusion_probabilities())
+            .filter(|cell| cell.1 * SAMPLE as f64 > 5.0);
+        let squares: Vec<f64> = cells
+            .map(|(seen, p)| (seen - p * SAMPLE as f64).powi(2) / (SAMPLE as f64 * p * (1.0 - p)))
+            .collect();
+        let excess = (squares.iter().sum::<f64>() - squares.len() as f64)
+            / (2.0 * squares.len() as f64).sqrt();
+        assert!(
+            squares.len() > count / 2 && excess < 4.0,
+            "{path:?}: singles are {excess} deviations off"
+        );
+        for (ours, theirs) in pairs.iter().zip(&reference_pairs) {
+            assert!(
+                (ours - theirs).abs() <= 4.5 * (ours + theirs).sqrt(),
+                "{path:?}: a pair came {ours} times, not {theirs}"
+            );
+        }
+    }
+}
+
+#[test]
+fn frequencies_among_400_dense_vectors_agree_with_the_reference() {
+    let centers = random_rows(12, 10, 12);
+    let noisy = |(i, noise): (usize, &Vec<f64>)| {
+        noise.iter().zip(&centers[i % 12]).map(|(n, c)| 0.4 * n + c).collect()
+    };
+    let rows: Vec<Vec<f64>> = random_rows(400, 10, 13).iter().enumerate().map(noisy).collect();
+    check_against_reference(
+        &UnitVectors::new(&rows).unwrap(),
+        &[Path::Rejection, Path::Shortlist(16), Path::Dual],
+    );
+}
+
+#[test]
+fn frequencies_among_300_binary_vectors_agree_with_the_reference() {
+    let mut rng = seeded(14);
+    let neighbors: Vec<Vec<usize>> = (0..300)
+        .map(|i| {
+            (0..300)
+                .filter(|j| rng.random_bool(if j % 12 == i % 12 { 0.9 } else { 0.02 }))
+                .collect()
+        })
+        .collect();
+    check_against_reference(
+        &BinaryVectors::new(&neighbors).unwrap(),
+        &[Path::Rejection, Path::Shortlist(16)],
+    );
+}
+
+#[test]
+fn hard_kernels_give_full_sets() {
+    let mut rng = seeded(15);
+    let near_twins: Vec<Vec<f64>> = random_rows(200, 16, 16)
+        .iter()
+        .map(|row| row.iter().map(|x| 1.0 + 1e-6 * x).collect())
+        .collect();
+    for rows in
+        [near_twins, random_rows(2000, 3, 17), random_rows(600, 15, 18), random_rows(500, 700, 19)]
+    {
+        let similarity = UnitVectors::new(&rows).unwrap();
+        for (spread, k) in [
+            (1e-9, 10),
+            (3.0, 10),
+            (27.6, 10),
+            (1e4, 10),
+            (1e18, 10),
+            (1e300, 10),
+            (1e-9, 60),
+            (27.6, 60),
+            (3.0, 1),
+        ] {
+            let log_quality: Vec<f64> =
+                rows.iter().map(|_| rng.random_range(-spread..spread)).collect();
+            let sampler = Sampler::new(&similarity);
+            let mut sets = sampler.first_set(&log_quality, k, &mut rng).unwrap();
+            sets.extend(sampler.next_set(&log_quality, &sets, k, &mut rng).unwrap());
+            sets.sort_unstable();
+            sets.dedup();
+            assert_eq!(sets.len(), 2 * k);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The selection methods that §4.1 compares.
+
+use rand::{Rng, RngExt};
+
+use super::error::check_range;
+use super::fast::exactly;
+use super::{Effort, Error, Sampler};
+
+/// A way to choose k articles, given their qualities and the previous set (§4.1).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Uniformly, ignoring quality.
+    Uniform,
+    /// Without replacement in proportion to q, as §4.1 describes.
+    Weighted,
+    /// Without replacement in proportion to q², the diagonal of L. This is the reading that gives
+    /// the order of the paper's Table 1.
+    WeightedSquared,
+    /// A k-DPP that ignores the previous set.
+    KDpp,
+    /// A k-DPP over the articles whose cosine to each article of the previous set is at most this.
+    KDppThreshold(f64),
+    /// The Markov k-DPP (Algorithm 4).
+    MarkovKDpp,
+}
+
+/// What a draw must take account of besides the qualities.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    /// Articles of the remembered sets.
+    pub previous: &'a [usize],
+    /// Articles already in the set being made. They are never drawn.
+    pub taken: &'a [usize],
+    /// The sets that a Markov chain remembers.
+    pub memory: usize,
+    /// The sets drawn before this one.
+    pub sets_drawn: usize,
+}
+
+impl Sampler<'_> {
+    /// Chooses `k` articles by `method`, in ascending order. An empty `previous` starts a chain.
+    ///
+    /// ```
+    /// use mdpp::dpp::{Method, Sampler, UnitVectors};
+    /// use mdpp::rand::{SeedableRng, rngs::ChaCha8Rng};
+    ///
+    /// let similarity = UnitVectors::new(&[[1.0, 0.0], [1.0, 0.1], [0.0, 1.0]])?;
+    /// let mut rng = ChaCha8Rng::seed_from_u64(1);
+    /// let set = Sampler::new(&similarity).select(Method::KDppThreshold(0.4), &[0.0; 3], &[0], 1, &mut rng)?;
+    /// assert_eq!(set, [2]);
+    /// # Ok::<(), mdpp::dpp::Error>(())
+    /// ```
+    pub fn select(
+        &self,
+        method: Method,
+        log_quality: &[f64],
+        previous: &[usize],
+        k: usize,
+        rng: &mut dyn Rng,
+    ) -> Result<Vec<usize>, Error> {
+        let mut log_quality = self.checked(log_quality, previous)?;
+        let context = Context {
+            previous,
+            taken: &[],
+            memory: 1,
+            sets_drawn: usize::from(!previous.is_empty()),
+        };
+        exactly(
+            k,
+            self.select_up_to(method, &mut log_quality, context, k, rng, &mut Effort::default())?,
+        )
+    }
+
+    /// As [`select`](Self::select), but gives fewer than `k` articles where fewer are eligible.
+    /// `log_quality` is left with −∞ for the articles that the method ruled out.
+    pub(crate) fn select_up_to(
+        &self,
+        method: Method,
+        log_quality: &mut [f64],
+        context: Context<'_>,
+        k: usize,
+        rng: &mut dyn Rng,
+        effort: &mut Effort,
+    ) -> Result<Vec<usize>, Error> {
+        let Context { previous, taken, memory, sets_drawn } = context;
+        taken.iter().for_each(|&article| log_quality[article] = f64::NEG_INFINITY);
+        match method {
+            Method::Uniform => Ok(weighted(log_quality, 0.0, k, rng)),
+            Method::Weighted => Ok(weighted(log_quality, 1.0, k, rng)),
+            Method::WeightedSquared => Ok(weighted(log_quality, 2.0, k, rng)),
+            Method::KDpp => self.draw(log_quality, taken, k, rng, effort),
+            Method::KDppThreshold(threshold) => {
+                check_range(!threshold.is_nan(), "the threshold must be a number")?;
+                let cosine =
+                    |a: usize, b: usize| if a == b { 1.0 } else { self.similarity.cosine(a, b) };
+                for (article, log_quality) in log_quality.iter_mut().enumerate() {
+                    if *log_quality > f64::NEG_INFINITY
+                        && previous.iter().any(|&other| cosine(article, other) > threshold)
+                    {
+                        *log_quality = f64::NEG_INFINITY;
+                    }
+                }
+                self.draw(log_quality, taken, k, rng, effort)
+            }
+            Method::MarkovKDpp => {
+                let mut given = [previous, taken].concat();
+                given.sort_unstable();
+                given.dedup();
+                // Until its memory is full, a chain takes a random part of what its union lacks.
+                let whole = k.saturating_mul(memory.saturating_sub(sets_drawn) + 1);
+                self.draw_part(log_quality, &given, whole, k, rng, effort)
+            }
+        }
+    }
+}
+
+/// Successive draws in proportion to q^`power`: the k largest of ln weight plus Gumbel noise.
+fn weighted(log_quality: &[f64], power: f64, k: usize, rng: &mut dyn Rng) -> Vec<usize> {
+    let eligible = log_quality.iter().enumerate().filter(|(_, x)| x.is_finite());
+    let mut keys: Vec<(f64, usize)> = eligible
+        .map(|(article, x)| (power * x - (-rng.random::<f64>().ln()).ln(), article))
+        .collect();
+    if keys.len() > k {
+        keys.select_nth_unstable_by(k, |a, b| b.0.total_cmp(&a.0));
+    }
+    keys.iter().take(k).map(|&(_, article)| article).collect()
+}
