@@ -1,0 +1,76 @@
+//! The articles that the cases run on.
+
+use std::path::Path;
+
+use anyhow::Result;
+use mdpp::rand::rngs::ChaCha8Rng;
+use mdpp::rand::{RngExt, SeedableRng};
+use mdpp::workbench::{self, Input, Workbench};
+
+/// The size of the paper's week.
+pub const SMALL: usize = 1_427;
+const FEATURES: usize = 16;
+
+/// The file's articles or, without one, `count` of `words` made-up words each.
+pub fn corpus(file: Option<&Path>, count: usize, words: usize) -> Result<Vec<Input>> {
+    if let Some(file) = file {
+        return workbench::read(file);
+    }
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let article = |number: usize| {
+        let (story, topic) = (number / 4, number / 4 % 12);
+        let word = |_| match (rng.random_range(0..3), rng.random_range(0.0..8.0_f64).exp() as usize)
+        {
+            (0, rank) => format!("story{story}w{}", rank % 6),
+            (1, rank) => format!("topic{topic}w{rank}"),
+            (_, rank) => format!("w{rank}"),
+        };
+        Input::Words(
+            format!("topic{topic}"),
+            (0..words).map(word).collect::<Vec<_>>().join(" "),
+            String::new(),
+        )
+    };
+    Ok((0..count).map(article).collect())
+}
+
+/// `count` titles: the originals, and then halves of two of one category joined.
+pub fn recombined(articles: &[Input], count: usize) -> impl Iterator<Item = Input> {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let words = |at: usize| match &articles[at] {
+        Input::Words(category, title, _) => (category, title.split(' ').collect::<Vec<_>>()),
+        Input::Vectors(category, ..) => (category, Vec::new()),
+    };
+    (0..count).map(move |number| {
+        let (category, mut first) = words(number % articles.len());
+        if number >= articles.len() {
+            let second = std::iter::repeat_with(|| words(rng.random_range(0..articles.len())))
+                .find(|other| other.0 == category)
+                .map(|other| other.1)
+                .unwrap_or_default();
+            first.truncate(first.len() / 2);
+            first.extend(&second[second.len() / 2..]);
+        }
+        Input::Words(category.clone(), first.join(" "), String::new())
+    })
+}
+
+/// A publisher's own vectors under the paper's preset: φ is the latent vector that `fitted` gives,
+/// and f its leading entries at unit length. Articles past the originals are jittered copies.
+pub fn with_vectors(fitted: &Workbench, count: usize) -> Result<Workbench> {
+    let originals = fitted.similarity().article_count();
+    Workbench::new("paper", || {
+        let mut rng = ChaCha8Rng::seed_from_u64(3);
+        (0..count).map(move |number| {
+            let jitter = if number < originals { 1e-6 } else { 0.03 };
+            let embedding: Vec<f64> = fitted
+                .features(number % originals)
+                .iter()
+                .map(|x| x + rng.random_range(-jitter..jitter))
+                .collect();
+            let length = embedding[..FEATURES].iter().map(|x| x * x).sum::<f64>().sqrt();
+            let features = embedding[..FEATURES].iter().map(|x| x / length).collect();
+            Input::Vectors(fitted.category(number % originals).to_owned(), embedding, features)
+        })
+    })
+}

@@ -1,0 +1,67 @@
+//! Times the service's draw, from the reader's taste to the finished set, on one thread.
+//!
+//!     cargo bench --bench sampler -- --small articles.jsonl --large headlines.jsonl --million
+//!
+//! Each case prints one line of JSON, with times in milliseconds.
+
+mod catalogs;
+mod measure;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Parser;
+use mdpp::workbench::Workbench;
+
+use crate::catalogs::{SMALL, corpus, recombined, with_vectors};
+
+type Build<'a> = &'a dyn Fn() -> Result<Workbench>;
+
+#[derive(Parser)]
+struct Flags {
+    /// A corpus of full texts with categories, of which 1,427 are used [default: synthetic]
+    #[arg(long)]
+    small: Option<PathBuf>,
+    /// A corpus of some 50,000 titles with categories [default: synthetic]
+    #[arg(long)]
+    large: Option<PathBuf>,
+    /// Also run on a million articles, made from the large corpus
+    #[arg(long)]
+    million: bool,
+    /// Run only the cases whose names hold this
+    #[arg(long, default_value = "")]
+    only: String,
+    /// Write each case's kernel into this folder, for dppy_comparison.py
+    #[arg(long)]
+    dump: Option<PathBuf>,
+    /// Cargo passes this.
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() -> Result<()> {
+    let flags = Flags::parse();
+    let small = corpus(flags.small.as_deref(), SMALL, 150)?;
+    let small: Vec<_> = (0..SMALL.min(small.len()))
+        .map(|at| small[at * small.len() / SMALL.min(small.len())].clone())
+        .collect();
+    let large = corpus(flags.large.as_deref(), 51_282, 9)?;
+    let news = |articles: &[_]| Workbench::new("news", || articles.iter().cloned());
+
+    let cases: [(&str, Build<'_>); 8] = [
+        ("small, paper", &|| Workbench::new("paper", || small.iter().cloned())),
+        ("small, vectors", &|| with_vectors(&news(&small)?, small.len())),
+        ("small, news", &|| news(&small)),
+        ("large, vectors", &|| with_vectors(&news(&large)?, large.len())),
+        ("large, news", &|| news(&large)),
+        ("200,000, news", &|| Workbench::new("news", || recombined(&large, 200_000))),
+        ("million, vectors", &|| with_vectors(&news(&large)?, 1_000_000)),
+        ("million, news", &|| Workbench::new("news", || recombined(&large, 1_000_000))),
+    ];
+    for (name, build) in cases {
+        if name.contains(&flags.only) && (flags.million || !name.contains("million")) {
+            println!("{}", measure::case(name, build()?, flags.dump.as_deref())?);
+        }
+    }
+    Ok(())
+}

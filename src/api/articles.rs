@@ -1,0 +1,175 @@
+//! `/v1/articles`.
+
+use axum::Json;
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::Response;
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::body::receive;
+use super::extract::{PathId, Query, QueryShape, page_size, position};
+use super::idempotency::{SentKey, once};
+use super::{Problem, Shared};
+use crate::import::{Format, Options, Report};
+use crate::recommender::{ArticlePage, ArticleView};
+
+/// An article to add or replace. It needs an id or a URL, and a title, text or embedding. Other
+/// fields are ignored.
+#[derive(ToSchema)]
+#[schema(examples(json!({"id": "a1", "title": "Harbour bridge reopens", "text": "Traffic is moving again.", "category": "Travel"})))]
+#[expect(dead_code, reason = "it only describes what the importer reads")]
+struct NewArticle {
+    /// Up to 512 bytes without control characters; the URL unless given.
+    id: Option<String>,
+    title: Option<String>,
+    /// Markup is removed.
+    text: Option<String>,
+    url: Option<String>,
+    image: Option<String>,
+    category: Option<String>,
+    tags: Option<Vec<String>>,
+    source: Option<String>,
+    /// When it is first seen, unless given.
+    #[schema(format = DateTime)]
+    published_at: Option<String>,
+    /// From then on it is gone from every route.
+    #[schema(format = DateTime)]
+    expires_at: Option<String>,
+    /// The editor's multiplier on the article's quality; 1 unless given.
+    #[schema(exclusive_minimum = 0)]
+    quality: Option<f64>,
+    /// Replaces the similarity vector φ. All articles' embeddings must have one length.
+    embedding: Option<Vec<f64>>,
+    /// Replaces the features f that readers' tastes are learned on. All must have one length.
+    features: Option<Vec<f64>>,
+    /// Handed back as it is. It never influences the model.
+    #[schema(value_type = Option<Object>)]
+    metadata: Option<serde_json::Value>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Listing {
+    /// The size of the page; 50 unless given.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u32>,
+    /// The `next` of the previous page.
+    cursor: Option<String>,
+    /// Only articles with this id, or with this text in their title.
+    search: Option<String>,
+}
+
+impl QueryShape for Listing {
+    const LITERALS: &[&str] = &["limit"];
+}
+
+impl QueryShape for Options {
+    const LISTS: &[&str] = &["map"];
+    const LITERALS: &[&str] = &["dry_run"];
+}
+
+/// Add or replace articles
+///
+/// Takes a JSON array or object, JSON Lines, CSV, TSV, RSS, Atom or JSON Feed, gzipped or not. Bad
+/// rows are reported and the rest imported; a body that cannot be read to its end changes nothing.
+/// Accepted articles can be drawn once this answers.
+#[utoipa::path(
+    post, path = "/v1/articles", tag = "articles", params(Options, SentKey),
+    request_body(content(
+        (Vec<NewArticle> = "application/json"),
+        (String = "application/x-ndjson", example = "{\"id\": \"a1\", \"title\": \"Harbour bridge reopens\"}\n"),
+        (String = "text/csv", example = "id,title\na1,Harbour bridge reopens\n"),
+    )),
+    responses((status = 200, description = "What was done with each row", body = Report)),
+)]
+pub(super) async fn import_articles(
+    State(app): State<Shared>,
+    Query(mut options): Query<Options>,
+    request: Request,
+) -> Result<Response, Problem> {
+    let (parts, body) = request.into_parts();
+    take_hints(&parts.headers, &mut options)?;
+    let (key, hash) = SentKey::read(&parts)?;
+    let received = receive(&app, body, app.config.most_body_bytes, hash).await?;
+    let key = key.with(received.hash);
+    once(
+        &app,
+        key,
+        app.recommender.import(received.content, options, app.config.most_body_bytes, key),
+    )
+    .await
+}
+
+/// Fills in what the query leaves open from the media type.
+fn take_hints(headers: &HeaderMap, options: &mut Options) -> Result<(), Problem> {
+    let text = |name| {
+        headers
+            .get(name)
+            .and_then(|value| value.to_str().ok())
+            .unwrap_or_default()
+            .to_ascii_lowercase()
+    };
+    let content_type = text(header::CONTENT_TYPE);
+    let (media_type, parameters) = content_type.split_once(';').unwrap_or((&content_type, ""));
+    if ["multipart/", "image/", "audio/", "video/"].iter().any(|kind| media_type.starts_with(kind))
+        || !["", "identity", "gzip", "x-gzip"].contains(&&*text(header::CONTENT_ENCODING))
+    {
+        let cure = "send the file itself as the body (curl --data-binary @FILE): JSON, JSON Lines, CSV or a feed, plain or gzipped";
+        return Err(Problem::new(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            format!("this Content-Type or Content-Encoding is not read; {cure}"),
+        ));
+    }
+    options.format = options.format.or(Format::suggested_by(media_type.trim()));
+    // Clients claim UTF-8 by default, whatever the file is in, so that claim is checked.
+    let charset = parameters
+        .split(';')
+        .find_map(|parameter| parameter.trim().strip_prefix("charset="))
+        .map(|charset| charset.trim_matches('"'));
+    options.encoding = options.encoding.take().or(charset
+        .filter(|charset| !["utf-8", "utf8", "us-ascii"].contains(charset))
+        .map(str::to_owned));
+    Ok(())
+}
+
+/// List articles
+///
+/// Pages through the articles that can be drawn, in the order that they arrived.
+#[utoipa::path(get, path = "/v1/articles", tag = "articles", params(Listing), responses((status = 200, description = "One page", body = ArticlePage)))]
+pub(super) async fn list_articles(
+    State(app): State<Shared>,
+    Query(listing): Query<Listing>,
+) -> Result<Json<ArticlePage>, Problem> {
+    let after = position(listing.cursor.as_deref())?.unwrap_or(0);
+    Ok(Json(
+        app.recommender
+            .articles(after, page_size(listing.limit)?, listing.search.as_deref())
+            .await?,
+    ))
+}
+
+/// Get an article
+///
+/// A deleted or expired article is not found.
+#[utoipa::path(get, path = "/v1/articles/{id}", tag = "articles", responses((status = 200, description = "The article", body = ArticleView)))]
+pub(super) async fn get_article(
+    State(app): State<Shared>,
+    PathId(id): PathId,
+) -> Result<Json<ArticleView>, Problem> {
+    Ok(Json(app.recommender.article(&id).await?))
+}
+
+/// Delete an article
+///
+/// It vanishes from every route, sets already drawn included. What it taught readers stays, and a
+/// late click on it is no error. Sending it again restores it; a polled feed does not.
+#[utoipa::path(delete, path = "/v1/articles/{id}", tag = "articles", responses((status = 204, description = "Deleted")))]
+pub(super) async fn delete_article(
+    State(app): State<Shared>,
+    PathId(id): PathId,
+) -> Result<StatusCode, Problem> {
+    app.recommender.delete_article(&id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

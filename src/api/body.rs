@@ -1,0 +1,73 @@
+//! Receiving a request's body, within limits of size and time.
+
+use std::io::{Seek, Write};
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::http::StatusCode;
+use http_body_util::BodyExt;
+use hyper::body::Body as _;
+use sha2::{Digest as _, Sha256};
+use tempfile::SpooledTempFile;
+use tokio::sync::SemaphorePermit;
+use tokio::time::{Instant, timeout_at};
+
+use super::server::PATIENCE;
+use super::{App, Problem};
+use crate::import::ImportError;
+use crate::recommender::Error;
+
+/// A body past this size goes to a temporary file, and then waits its turn to be worked on.
+const LARGE: u64 = 1 << 20;
+/// In bytes a second, once the first patience has run out.
+const SLOWEST: f64 = 10_000.0;
+
+pub(super) struct Received<'a> {
+    pub content: SpooledTempFile,
+    pub hash: Sha256,
+    /// Held by large bodies.
+    pub turn: Option<SemaphorePermit<'a>>,
+}
+
+/// `hash` already holds the rest of the request.
+pub(super) async fn receive(
+    app: &App,
+    mut body: Body,
+    most_bytes: u64,
+    mut hash: Sha256,
+) -> Result<Received<'_>, Problem> {
+    let too_large = || {
+        Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!("the body is larger than {} MiB; send it in parts", most_bytes >> 20),
+        )
+    };
+    let no_space = |error| Problem::from(Error::Import(ImportError::scratch(error)));
+    if body.size_hint().lower() > most_bytes {
+        return Err(too_large());
+    }
+    let (started, mut content, mut length) =
+        (Instant::now(), SpooledTempFile::new(LARGE as usize), 0);
+    loop {
+        let deadline = (started + Duration::from_secs_f64(length as f64 / SLOWEST))
+            .min(Instant::now())
+            + PATIENCE;
+        let frame = timeout_at(deadline, body.frame())
+            .await
+            .map_err(|_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly"))?;
+        let Some(frame) = frame else { break };
+        let frame = frame.map_err(|error| {
+            Problem::new(StatusCode::BAD_REQUEST, format!("the body was cut short: {error}"))
+        })?;
+        let data = frame.into_data().unwrap_or_default();
+        length += data.len() as u64;
+        if length > most_bytes {
+            return Err(too_large());
+        }
+        hash.update(&data);
+        content.write_all(&data).map_err(no_space)?;
+    }
+    content.rewind().map_err(no_space)?;
+    let turn = if length > LARGE { app.admission.large_bodies.acquire().await.ok() } else { None };
+    Ok(Received { content, hash, turn })
+}

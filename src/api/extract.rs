@@ -1,0 +1,162 @@
+//! Extractors whose refusals are problem documents that name the field.
+
+use std::io::Read;
+
+use axum::extract::{FromRequest, FromRequestParts, Path, Request};
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+use super::body::receive;
+use super::idempotency::SentKey;
+use super::{Problem, Shared};
+use crate::recommender::RequestKey;
+
+const LARGEST_JSON: u64 = 80 << 20;
+/// Bounds the memory that a list of tiny entries can take before its length is checked.
+const MOST_COMMAS: usize = 1_000_000;
+
+/// The one percent-decoded id in the path.
+pub(super) struct PathId(pub String);
+
+/// The query. A parameter that is unknown is refused, and one that is empty counts as absent.
+pub(super) struct Query<T>(pub T);
+
+/// A JSON object, whatever the Content-Type says, and the request's idempotency key. An empty body
+/// counts as `{}`.
+pub(super) struct JsonBody<T>(pub T, pub Option<RequestKey>);
+
+/// How a type's query parameters differ from plain text.
+pub(super) trait QueryShape: DeserializeOwned {
+    /// Those that may be repeated.
+    const LISTS: &[&str] = &[];
+    /// Numbers and booleans.
+    const LITERALS: &[&str] = &[];
+}
+
+impl FromRequestParts<Shared> for PathId {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
+        let id = Path::<String>::from_request_parts(parts, app).await;
+        id.map(|id| Self(id.0)).map_err(|_| {
+            Problem::new(StatusCode::BAD_REQUEST, "the id in the path is not percent-encoded UTF-8")
+        })
+    }
+}
+
+impl<T: QueryShape> Query<T> {
+    pub fn parse(query: &str) -> Result<T, Problem> {
+        let mut fields = Map::new();
+        for (name, text) in
+            form_urlencoded::parse(query.as_bytes()).filter(|(_, text)| !text.is_empty())
+        {
+            let literal = || {
+                serde_json::from_str(&text.to_ascii_lowercase())
+                    .ok()
+                    .filter(|value: &Value| value.is_number() || value.is_boolean())
+            };
+            let value = T::LITERALS
+                .contains(&&*name)
+                .then(literal)
+                .flatten()
+                .unwrap_or_else(|| text.as_ref().into());
+            match fields.get_mut(&*name) {
+                Some(Value::Array(list)) => list.push(value),
+                Some(_) => return Err(Problem::invalid(&name, "it is given twice")),
+                None => drop(fields.insert(
+                    name.to_string(),
+                    if T::LISTS.contains(&&*name) { vec![value].into() } else { value },
+                )),
+            }
+        }
+        parse_object(Value::Object(fields).to_string().as_bytes())
+    }
+}
+
+impl<T: QueryShape> FromRequestParts<Shared> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &Shared) -> Result<Self, Problem> {
+        Self::parse(parts.uri.query().unwrap_or_default()).map(Self)
+    }
+}
+
+impl<T: DeserializeOwned + Send + 'static> FromRequest<Shared> for JsonBody<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Shared) -> Result<Self, Problem> {
+        let (parts, body) = request.into_parts();
+        if let Some((name, _)) =
+            form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).next()
+        {
+            return Err(Problem::invalid(
+                &name,
+                "this route takes no query parameters; put the options in the JSON body",
+            ));
+        }
+        let (key, hash) = SentKey::read(&parts)?;
+        let received =
+            receive(app, body, app.config.most_body_bytes.min(LARGEST_JSON), hash).await?;
+        let mut content = received.content;
+        let mut parse = move || {
+            let mut bytes = Vec::new();
+            content.read_to_end(&mut bytes).map_err(|error| Problem::internal(&error))?;
+            parse_object(&bytes)
+        };
+        let value = match received.turn {
+            Some(_) => tokio::task::spawn_blocking(parse)
+                .await
+                .map_err(|error| Problem::internal(&error))?,
+            None => parse(),
+        };
+        Ok(Self(value?, key.with(received.hash)))
+    }
+}
+
+fn parse_object<T: DeserializeOwned>(json: &[u8]) -> Result<T, Problem> {
+    let json = match json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json).trim_ascii() {
+        b"" | b"null" => b"{}",
+        object @ [b'{', ..] => object,
+        _ => return Err(Problem::new(StatusCode::BAD_REQUEST, "the body is not a JSON object")),
+    };
+    if json.iter().filter(|&&byte| byte == b',').count() > MOST_COMMAS {
+        return Err(Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!("the body has more than {MOST_COMMAS} list entries; send fewer"),
+        ));
+    }
+    let malformed = |error: &serde_json::Error| {
+        Problem::new(StatusCode::BAD_REQUEST, format!("the body is not valid JSON: {error}"))
+    };
+    let mut parser = serde_json::Deserializer::from_slice(json);
+    let value = serde_path_to_error::deserialize(&mut parser).map_err(|error| {
+        let message = error.inner().to_string();
+        let message = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);
+        match error.path().iter().next() {
+            _ if !error.inner().is_data() => malformed(error.inner()),
+            Some(_) => Problem::invalid(&error.path().to_string(), message),
+            None => Problem::new(StatusCode::UNPROCESSABLE_ENTITY, message),
+        }
+    })?;
+    parser.end().map(|()| value).map_err(|error| malformed(&error))
+}
+
+/// A page's `limit`.
+pub(super) fn page_size(limit: Option<u32>) -> Result<u32, Problem> {
+    Some(limit.unwrap_or(50))
+        .filter(|limit| (1..=1_000).contains(limit))
+        .ok_or_else(|| Problem::invalid("limit", "it must be from 1 to 1000"))
+}
+
+/// What a page's `cursor` points at.
+pub(super) fn position<T: std::str::FromStr>(cursor: Option<&str>) -> Result<Option<T>, Problem> {
+    cursor
+        .map(|cursor| {
+            cursor
+                .parse()
+                .map_err(|_| Problem::invalid("cursor", "it is not the `next` of an earlier page"))
+        })
+        .transpose()
+}

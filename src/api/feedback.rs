@@ -1,0 +1,26 @@
+//! `/v1/users/{user}/feedback`.
+
+use axum::extract::State;
+use axum::response::Response;
+
+use super::extract::{JsonBody, PathId};
+use super::idempotency::{SentKey, once};
+use super::{Problem, Shared};
+use crate::recommender::{Feedback, FeedbackAnswer};
+
+/// Send feedback
+///
+/// Teaches the service what a reader prefers, from the next set on. Clicks on a set may come
+/// together, one by one, twice or days late, with the same result. Without a `set_id` each call is
+/// a lesson of its own, so send an `Idempotency-Key` if you may retry.
+#[utoipa::path(
+    post, path = "/v1/users/{user}/feedback", tag = "feedback", params(SentKey), request_body = Feedback,
+    responses((status = 200, description = "The feedback is durable", body = FeedbackAnswer)),
+)]
+pub(super) async fn send_feedback(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+    JsonBody(feedback, key): JsonBody<Feedback>,
+) -> Result<Response, Problem> {
+    once(&app, key, app.recommender.feedback(&user, &feedback, key)).await
+}

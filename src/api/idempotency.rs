@@ -1,0 +1,110 @@
+//! `Idempotency-Key`. The answer is stored in the same transaction as the request's effect, so a
+//! request takes effect once however often it is sent, and to whichever server.
+
+use std::collections::hash_map::Entry;
+
+use axum::Json;
+use axum::http::request::Parts;
+use axum::http::{HeaderName, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use foldhash::HashMap;
+use parking_lot::Mutex;
+use serde::Serialize;
+use sha2::{Digest as _, Sha256};
+use utoipa::IntoParams;
+
+use super::{App, Problem};
+use crate::recommender::{Error, RequestKey};
+use crate::store::Digest;
+
+pub(super) const KEY: HeaderName = HeaderName::from_static("idempotency-key");
+const LONGEST_KEY: usize = 255;
+
+/// The key of a request whose body has not been read yet.
+#[derive(IntoParams)]
+#[into_params(names("Idempotency-Key"), parameter_in = Header)]
+pub(super) struct SentKey(
+    /// Makes a retry safe: for 24 hours, the same key and request get the first answer again.
+    #[param(value_type = Option<String>, min_length = 1, max_length = 255)]
+    Option<Digest>,
+);
+
+/// The fingerprints of the keyed requests that this server is working on.
+#[derive(Default)]
+pub(super) struct Running(Mutex<HashMap<Digest, Digest>>);
+
+struct Claim<'a>(&'a Running, Digest);
+
+impl SentKey {
+    /// Also starts the request's fingerprint.
+    pub fn read(parts: &Parts) -> Result<(Self, Sha256), Problem> {
+        let key = parts.headers.get(KEY).map(|key| key.as_bytes());
+        if key.is_some_and(|key| !(1..=LONGEST_KEY).contains(&key.len())) {
+            return Err(Problem::new(
+                StatusCode::BAD_REQUEST,
+                format!("the Idempotency-Key must have 1 to {LONGEST_KEY} bytes"),
+            ));
+        }
+        let target = parts.uri.path_and_query().map_or("", |target| target.as_str());
+        Ok((Self(key.map(Digest::of)), Sha256::new_with_prefix(target).chain_update("\n")))
+    }
+
+    pub fn with(self, hash: Sha256) -> Option<RequestKey> {
+        self.0.map(|key| RequestKey { key, fingerprint: Digest::finish(hash) })
+    }
+}
+
+impl Drop for Claim<'_> {
+    fn drop(&mut self) {
+        self.0.0.lock().remove(&self.1);
+    }
+}
+
+/// Runs `work`, which must store its answer under `key`, unless that has been done already.
+pub(super) async fn once<T: Serialize>(
+    app: &App,
+    key: Option<RequestKey>,
+    work: impl Future<Output = Result<T, Error>>,
+) -> Result<Response, Problem> {
+    let Some(key) = key else { return Ok(Json(work.await?).into_response()) };
+    if let Some(response) = replay(app, key).await? {
+        return Ok(response);
+    }
+    let _claim = match app.running.0.lock().entry(key.key) {
+        Entry::Occupied(running) if *running.get() != key.fingerprint => return Err(reused()),
+        Entry::Occupied(_) => {
+            return Err(Problem::new(
+                StatusCode::CONFLICT,
+                "a request with this Idempotency-Key is still running; try again shortly",
+            ));
+        }
+        Entry::Vacant(free) => {
+            free.insert(key.fingerprint);
+            Claim(&app.running, key.key)
+        }
+    };
+    match work.await {
+        Ok(answer) => Ok(Json(answer).into_response()),
+        Err(Error::KeyUsed) => replay(app, key).await?.ok_or_else(|| Error::KeyUsed.into()),
+        Err(error) => Err(error.into()),
+    }
+}
+
+async fn replay(app: &App, key: RequestKey) -> Result<Option<Response>, Problem> {
+    let Some(receipt) = app.recommender.receipt(key.key).await? else { return Ok(None) };
+    if receipt.fingerprint != key.fingerprint {
+        return Err(reused());
+    }
+    let headers = [
+        (header::CONTENT_TYPE, "application/json"),
+        (HeaderName::from_static("idempotent-replayed"), "true"),
+    ];
+    Ok(Some((headers, receipt.response).into_response()))
+}
+
+fn reused() -> Problem {
+    Problem::invalid(
+        "Idempotency-Key",
+        "it was used for a different request; give each request its own",
+    )
+}

@@ -1,0 +1,150 @@
+//! The HTTP interface. Handlers only translate: the work is the recommender's.
+
+mod access;
+mod admission;
+mod articles;
+mod body;
+mod extract;
+mod feedback;
+mod idempotency;
+mod metrics;
+mod observe;
+mod operations;
+mod problem;
+mod recommendations;
+mod server;
+mod spec;
+mod users;
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode, Uri, header};
+use axum::middleware::from_fn_with_state;
+use axum::response::IntoResponse;
+use tower::ServiceBuilder;
+use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::cors::{AllowOrigin, CorsLayer};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+pub use self::access::Keys;
+use self::problem::Problem;
+pub use self::server::serve;
+pub use self::spec::specification;
+use crate::recommender::{Feeds, Recommender};
+
+pub struct Config {
+    /// `None` leaves the server open to this machine.
+    pub keys: Option<Keys>,
+    pub cors_origins: Vec<HeaderValue>,
+    pub most_body_bytes: u64,
+    pub most_in_flight: usize,
+    /// Requests a second from one address.
+    pub rate: Option<NonZeroU32>,
+}
+
+struct App {
+    recommender: Arc<Recommender>,
+    feeds: Arc<Feeds>,
+    config: Config,
+    admission: admission::Admission,
+    running: idempotency::Running,
+    metrics: metrics::Metrics,
+}
+
+type Shared = Arc<App>;
+
+/// The routes, each with its part of the specification.
+fn routes() -> OpenApiRouter<Shared> {
+    OpenApiRouter::new()
+        .routes(routes!(articles::import_articles, articles::list_articles))
+        .routes(routes!(articles::get_article, articles::delete_article))
+        .routes(routes!(
+            recommendations::get_recommendations,
+            recommendations::draw_recommendations
+        ))
+        .routes(routes!(recommendations::batch_recommendations))
+        .routes(routes!(recommendations::compare_methods))
+        .routes(routes!(feedback::send_feedback))
+        .routes(routes!(users::get_user, users::put_user, users::delete_user))
+        .routes(routes!(users::score_articles))
+        .routes(routes!(users::get_history))
+        .routes(routes!(operations::get_feeds))
+        .routes(routes!(operations::get_statistics))
+        .routes(routes!(operations::get_metrics))
+        .routes(routes!(operations::check_health))
+        .routes(routes!(operations::check_readiness))
+}
+
+/// The whole application, with `pages` served beside the API.
+pub fn router(
+    recommender: Arc<Recommender>,
+    feeds: Arc<Feeds>,
+    config: Config,
+    pages: Router,
+) -> Router {
+    let cors = cors(&config.cors_origins);
+    let app = Arc::new(App {
+        recommender,
+        feeds,
+        admission: admission::Admission::new(&config),
+        running: idempotency::Running::default(),
+        metrics: metrics::Metrics::default(),
+        config,
+    });
+    let layers = ServiceBuilder::new()
+        .layer(from_fn_with_state(Arc::clone(&app), observe::observe))
+        .option_layer(cors)
+        .layer(from_fn_with_state(Arc::clone(&app), admission::admit))
+        .layer(CatchPanicLayer::custom(|_| {
+            Problem::internal(&"a handler panicked").into_response()
+        }));
+    Router::from(routes())
+        .with_state(app)
+        .merge(spec::pages())
+        .merge(pages)
+        .fallback(async |uri: Uri| {
+            Problem::new(
+                StatusCode::NOT_FOUND,
+                format!(
+                    "there is no route {}; see /docs, and percent-encode any / in an id",
+                    crate::article::quoted(uri.path())
+                ),
+            )
+        })
+        .method_not_allowed_fallback(async |method: Method| {
+            Problem::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                format!(
+                    "this route does not take {method}; the Allow header lists what it does take"
+                ),
+            )
+        })
+        .layer(layers)
+}
+
+fn cors(origins: &[HeaderValue]) -> Option<CorsLayer> {
+    let allowed = if origins.iter().any(|origin| origin == "*") {
+        AllowOrigin::any()
+    } else {
+        AllowOrigin::list(origins.iter().cloned())
+    };
+    (!origins.is_empty()).then(|| {
+        CorsLayer::new()
+            .allow_origin(allowed)
+            .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE])
+            .allow_headers([
+                header::AUTHORIZATION,
+                header::CONTENT_TYPE,
+                idempotency::KEY,
+                observe::REQUEST_ID,
+            ])
+            .expose_headers([
+                header::RETRY_AFTER,
+                observe::REQUEST_ID,
+                HeaderName::from_static("idempotent-replayed"),
+            ])
+    })
+}

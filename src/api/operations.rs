@@ -1,0 +1,95 @@
+//! Probes, metrics and status.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde::Serialize;
+use tokio::time::timeout;
+use utoipa::ToSchema;
+
+use super::{Problem, Shared};
+use crate::recommender::{FeedStatus, Statistics};
+
+const DATABASE_PATIENCE: Duration = Duration::from_secs(2);
+const STATISTICS_DAYS: u32 = 60;
+const CLICK_RATE_DAYS: u32 = 7;
+
+/// The server is well.
+#[derive(Serialize, ToSchema)]
+#[schema(examples(json!({"status": "ok"})))]
+pub(super) struct Health {
+    status: &'static str,
+}
+
+/// The feeds that this server polls.
+#[derive(Serialize, ToSchema)]
+#[schema(examples(json!({"items": [{
+    "url": "https://example.com/rss", "error": null, "failures": 0, "entries": 25, "rejected": 0,
+    "last_poll_at": "2026-03-04T08:00:00Z", "last_success_at": "2026-03-04T08:00:00Z", "next_poll_at": "2026-03-04T08:15:00Z"
+}]})))]
+pub(super) struct FeedList {
+    items: Vec<FeedStatus>,
+}
+
+/// Check that the server is alive
+///
+/// Answers without a key, even under overload.
+#[utoipa::path(get, path = "/healthz", tag = "operations", responses((status = 200, description = "Alive", body = Health)))]
+pub(super) async fn check_health() -> Json<Health> {
+    Json(Health { status: "ok" })
+}
+
+/// Check that the server can serve
+///
+/// As `/healthz`, but fails while the database does not answer.
+#[utoipa::path(get, path = "/readyz", tag = "operations", responses((status = 200, description = "Ready", body = Health)))]
+pub(super) async fn check_readiness(State(app): State<Shared>) -> Result<Json<Health>, Problem> {
+    let checked = timeout(DATABASE_PATIENCE, app.recommender.check_database()).await;
+    checked.map_err(|_| {
+        Problem::new(StatusCode::SERVICE_UNAVAILABLE, "the database does not answer")
+    })??;
+    Ok(check_health().await)
+}
+
+/// Get metrics
+///
+/// Latency, the sampler's attempts, the catalog's size and age, and the click rate by method, for
+/// Prometheus.
+#[utoipa::path(
+    get, path = "/metrics", tag = "operations",
+    responses((status = 200, description = "The metrics", body = String, content_type = "text/plain", example = "mdpp_catalog_articles 264.0")),
+)]
+pub(super) async fn get_metrics(State(app): State<Shared>) -> Result<impl IntoResponse, Problem> {
+    // Without the database, the other metrics matter all the more.
+    let stored = timeout(DATABASE_PATIENCE, app.recommender.statistics(CLICK_RATE_DAYS))
+        .await
+        .ok()
+        .and_then(Result::ok);
+    let text = app.metrics.render(
+        app.recommender.effort(),
+        &stored.unwrap_or_else(|| app.recommender.catalog_statistics()),
+    );
+    Ok((
+        [(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
+        text.map_err(|error| Problem::internal(&error))?,
+    ))
+}
+
+/// Get the feeds' status
+///
+/// Feeds are set with `--feed` when the server starts; no request can add one.
+#[utoipa::path(get, path = "/v1/feeds", tag = "operations", responses((status = 200, description = "Each feed's status", body = FeedList)))]
+pub(super) async fn get_feeds(State(app): State<Shared>) -> Result<Json<FeedList>, Problem> {
+    Ok(Json(FeedList { items: app.feeds.statuses().await? }))
+}
+
+/// Get statistics
+///
+/// Sets, click rate and diversity for each method, over the latest 60 days that have sets.
+#[utoipa::path(get, path = "/v1/statistics", tag = "operations", responses((status = 200, description = "The statistics", body = Statistics)))]
+pub(super) async fn get_statistics(State(app): State<Shared>) -> Result<Json<Statistics>, Problem> {
+    Ok(Json(app.recommender.statistics(STATISTICS_DAYS).await?))
+}

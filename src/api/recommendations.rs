@@ -1,0 +1,105 @@
+//! The routes that draw sets.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{Uri, header};
+use axum::response::{IntoResponse, Response};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::extract::{JsonBody, PathId, Query, QueryShape};
+use super::idempotency::{SentKey, once};
+use super::{Problem, Shared};
+use crate::article::Id;
+use crate::recommender::{Comparison, DrawRequest, Set};
+
+/// The readers of a newsletter run.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"users": ["u1", "u2"], "options": {"k": 5}})))]
+pub(super) struct Batch {
+    #[schema(max_items = 5000)]
+    users: Vec<Id>,
+    #[serde(default)]
+    options: DrawRequest,
+}
+
+/// One set for each reader, in the order asked for.
+#[derive(Serialize, ToSchema)]
+#[schema(examples(json!({"sets": []})))]
+pub(super) struct BatchAnswer {
+    sets: Vec<Set>,
+}
+
+impl QueryShape for DrawRequest {
+    const LISTS: &[&str] = &["category", "tags", "source", "candidates", "exclude", "pin"];
+    const LITERALS: &[&str] = &["k", "seed", "diversity"];
+}
+
+/// Get the set of the day
+///
+/// It is drawn on the first request and is the same from then on: one set for each reader, day and
+/// choice of options. An unknown reader is created. Repeat a list's parameter for each entry.
+#[utoipa::path(
+    get, path = "/v1/users/{user}/recommendations", tag = "recommendations", params(DrawRequest),
+    responses((status = 200, description = "The set", body = Set)),
+)]
+pub(super) async fn get_recommendations(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+    uri: Uri,
+) -> Result<Response, Problem> {
+    let query = uri.query().unwrap_or_default();
+    let json = match app.recommender.cached_day_set(&user, query) {
+        Some(json) => json,
+        None => app.recommender.day_set_json(&user, query, &Query::parse(query)?).await?,
+    };
+    Ok(([(header::CONTENT_TYPE, "application/json")], json).into_response())
+}
+
+/// Draw the next set now
+///
+/// For "show more". The new set avoids the reader's previous one and takes its place as such; the
+/// set of the day stays as it is.
+#[utoipa::path(
+    post, path = "/v1/users/{user}/recommendations", tag = "recommendations", params(SentKey), request_body = Option<DrawRequest>,
+    responses((status = 200, description = "The set", body = Set)),
+)]
+pub(super) async fn draw_recommendations(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+    JsonBody(request, key): JsonBody<DrawRequest>,
+) -> Result<Response, Problem> {
+    once(&app, key, app.recommender.next_set(&user, &request, key)).await
+}
+
+/// Get the sets of the day for many readers
+///
+/// Gives each reader what the single route would, drawing on all cores. Sets already drawn are not
+/// drawn again, so a failed call is safe to repeat.
+#[utoipa::path(
+    post, path = "/v1/recommendations", tag = "recommendations", request_body = Batch,
+    responses((status = 200, description = "The sets", body = BatchAnswer)),
+)]
+pub(super) async fn batch_recommendations(
+    State(app): State<Shared>,
+    JsonBody(batch, _): JsonBody<Batch>,
+) -> Result<Json<BatchAnswer>, Problem> {
+    Ok(Json(BatchAnswer { sets: app.recommender.day_sets(batch.users, batch.options).await? }))
+}
+
+/// Compare selection methods
+///
+/// Shows what the reader would get next from the top k by score, an independent k-DPP and the
+/// Markov k-DPP, with a map of the catalog. Changes nothing.
+#[utoipa::path(
+    post, path = "/v1/users/{user}/comparison", tag = "recommendations", request_body = Option<DrawRequest>,
+    responses((status = 200, description = "The three sets", body = Comparison)),
+)]
+pub(super) async fn compare_methods(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+    JsonBody(request, _): JsonBody<DrawRequest>,
+) -> Result<Json<Comparison>, Problem> {
+    Ok(Json(app.recommender.compare(&user, &request).await?))
+}

@@ -1,0 +1,121 @@
+//! The OpenAPI specification, and the pages that serve and explore it.
+
+use axum::Router;
+use axum::http::header;
+use axum::routing::get;
+use bytes::Bytes;
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+use utoipa_swagger_ui::{Config, SwaggerUi};
+
+use super::access::Access;
+use super::problem::{MEDIA_TYPE, Problem};
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "mdpp",
+        description = "Gives each reader k articles a day that are relevant, unlike each other and unlike yesterday's, \
+            by exact sampling from a Markov k-DPP, and learns from their clicks. Percent-encode ids in paths."
+    ),
+    tags(
+        (name = "articles", description = "The catalog"),
+        (name = "recommendations", description = "Drawing sets"),
+        (name = "feedback", description = "Clicks and dislikes"),
+        (name = "users", description = "What is known about readers"),
+        (name = "operations", description = "Probes, metrics and status"),
+    ),
+    components(schemas(Problem))
+)]
+struct Base;
+
+/// The specification as JSON, as it is served and committed.
+pub fn specification() -> String {
+    let mut openapi = Base::openapi().merge_from(super::routes().into_openapi());
+    openapi.info.license = None;
+    openapi.info.contact = None;
+    let mut document = json!(openapi);
+    document["components"]["securitySchemes"] = json!({"key": {
+        "type": "http", "scheme": "bearer",
+        "description": "The admin key, or the client key for drawing and feedback. A server on loopback may have none.",
+    }});
+    for (route, operations) in document["paths"].as_object_mut().into_iter().flatten() {
+        operations
+            .as_object_mut()
+            .into_iter()
+            .flatten()
+            .for_each(|(_, operation)| complete(route, operation));
+    }
+    format!("{document:#}\n")
+}
+
+pub(super) fn pages() -> Router {
+    let document = Bytes::from(specification());
+    let explorer = SwaggerUi::new("/docs")
+        .config(Config::from("/openapi.json").validator_url("none").use_base_layout());
+    Router::new()
+        .route(
+            "/openapi.json",
+            get(async move || ([(header::CONTENT_TYPE, "application/json")], document)),
+        )
+        .merge(explorer)
+}
+
+/// Adds what follows from an operation's shape: its path parameter, its key and its errors.
+fn complete(route: &str, operation: &mut Value) {
+    let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
+    parameters.retain(|parameter| parameter["in"] != "path");
+    for (name, example, whose) in [("user", "u1", "reader's"), ("id", "a1", "article's")] {
+        if route.contains(&format!("{{{name}}}")) {
+            let description =
+                format!("The {whose} id: up to 512 bytes without control characters.");
+            let schema = json!({"type": "string", "minLength": 1, "maxLength": 512});
+            parameters.insert(0, json!({"name": name, "in": "path", "required": true, "description": description, "schema": schema, "example": example}));
+        }
+    }
+    // An absent parameter is left out, never null; generated clients are plainer for knowing that.
+    for parameter in parameters.iter_mut().filter(|parameter| parameter["in"] != "path") {
+        parameter["required"] = false.into();
+        if parameter["schema"]["type"].is_array() {
+            parameter["schema"]["type"] = parameter["schema"]["type"][0].take();
+        }
+    }
+
+    let (has_body, has_parameters) =
+        (operation.get("requestBody").is_some(), !parameters.is_empty());
+    let needs_key = Access::of(route) != Access::Probe;
+    let errors = [
+        (400, has_body || has_parameters, "The request is malformed"),
+        (401, needs_key, "The key is missing or wrong"),
+        (
+            403,
+            needs_key,
+            "The key may not do this; or, with no key set, the Host or Origin is foreign",
+        ),
+        (404, route.contains('{'), "There is no such article, reader or set"),
+        (408, has_body, "The body came too slowly"),
+        (
+            409,
+            parameters.iter().any(|parameter| parameter["in"] == "header"),
+            "A request with this Idempotency-Key is still running",
+        ),
+        (413, has_body, "The body is too large"),
+        (415, has_body && route == "/v1/articles", "The body is not in a format that is read"),
+        (422, has_body || has_parameters, "A field or parameter is unknown or out of range"),
+        (429, needs_key, "The rate limit has been passed; see Retry-After"),
+        (
+            503,
+            route != "/healthz",
+            "The server is overloaded or its database is unavailable; see Retry-After",
+        ),
+    ];
+    for (status, _, description) in errors.into_iter().filter(|error| error.1) {
+        operation["responses"][status.to_string()] = json!({"description": description, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}});
+    }
+    if needs_key {
+        operation["security"] = json!([{"key": []}, {}]);
+    }
+    if has_parameters {
+        operation["parameters"] = parameters.into();
+    }
+}

@@ -1,0 +1,96 @@
+//! `/v1/users/{user}`, with its scores and history.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::extract::{JsonBody, PathId, Query, QueryShape, page_size, position};
+use super::{Problem, Shared};
+use crate::article::Id;
+use crate::recommender::{History, Scores, UserSettings, UserView};
+
+/// The articles to score.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"articles": ["a1"]})))]
+pub(super) struct ScoreRequest {
+    articles: Vec<Id>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Paging {
+    /// The size of the page; 50 unless given.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u32>,
+    /// The `next` of the previous page.
+    cursor: Option<String>,
+}
+
+impl QueryShape for Paging {
+    const LITERALS: &[&str] = &["limit"];
+}
+
+/// Get a reader
+///
+/// What the reader has declared and taught, as numbers and in words.
+#[utoipa::path(get, path = "/v1/users/{user}", tag = "users", responses((status = 200, description = "The reader", body = UserView)))]
+pub(super) async fn get_user(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+) -> Result<Json<UserView>, Problem> {
+    Ok(Json(app.recommender.user(&user).await?))
+}
+
+/// Declare interests and a time zone
+///
+/// Creates the reader if need be. What the reader has taught stays as it is.
+#[utoipa::path(put, path = "/v1/users/{user}", tag = "users", request_body = UserSettings, responses((status = 200, description = "The reader", body = UserView)))]
+pub(super) async fn put_user(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+    JsonBody(settings, _): JsonBody<UserSettings>,
+) -> Result<Json<UserView>, Problem> {
+    Ok(Json(app.recommender.declare(&user, &settings).await?))
+}
+
+/// Erase a reader
+///
+/// Removes the reader, their sets and their feedback for good.
+#[utoipa::path(delete, path = "/v1/users/{user}", tag = "users", responses((status = 204, description = "Erased")))]
+pub(super) async fn delete_user(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+) -> Result<StatusCode, Problem> {
+    app.recommender.erase_user(&user).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Score articles for a reader
+///
+/// Gives ln q of each article, for ranking a list of your own. Changes nothing; an unknown reader
+/// gets a new reader's scores.
+#[utoipa::path(post, path = "/v1/users/{user}/scores", tag = "users", request_body = ScoreRequest, responses((status = 200, description = "The scores", body = Scores)))]
+pub(super) async fn score_articles(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+    JsonBody(request, _): JsonBody<ScoreRequest>,
+) -> Result<Json<Scores>, Problem> {
+    Ok(Json(app.recommender.scores(&user, request.articles).await?))
+}
+
+/// Get a reader's history
+///
+/// Pages through the reader's sets and feedback, newest first.
+#[utoipa::path(get, path = "/v1/users/{user}/history", tag = "users", params(Paging), responses((status = 200, description = "One page", body = History)))]
+pub(super) async fn get_history(
+    State(app): State<Shared>,
+    PathId(user): PathId,
+    Query(paging): Query<Paging>,
+) -> Result<Json<History>, Problem> {
+    let before = position(paging.cursor.as_deref())?.unwrap_or(i64::MAX);
+    Ok(Json(app.recommender.history(&user, before, page_size(paging.limit)?).await?))
+}

@@ -1,0 +1,160 @@
+//! Categories, sources and tags, as small numbers. Letter case does not tell labels apart.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+
+use super::chunk::Chunk;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LabelKind {
+    Category,
+    Source,
+    Tag,
+}
+
+/// A label in lower case, which means the same in every snapshot. The empty name stands for having
+/// no label of this kind.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Label(pub LabelKind, pub String);
+
+/// A label's number in one snapshot and in those that grow from it.
+pub type LabelId = u32;
+
+#[derive(Clone)]
+pub struct Labels {
+    names: Arc<Names>,
+    /// The listed articles whose f holds each label.
+    counts: Vec<u32>,
+}
+
+#[derive(Clone, Default)]
+struct Names {
+    ids: HashMap<Label, LabelId>,
+    /// Each label, and how it was first spelled.
+    labels: Vec<(Label, String)>,
+}
+
+/// Asks for any of some labels of each kind that is named.
+#[derive(Default)]
+pub struct LabelFilter(Vec<(LabelKind, Vec<LabelId>)>);
+
+impl LabelKind {
+    pub const ALL: [Self; 3] = [Self::Category, Self::Source, Self::Tag];
+
+    /// The id of having no label of this kind.
+    pub const fn absence(self) -> LabelId {
+        self as LabelId
+    }
+
+    /// The size of such a label's entry in f.
+    pub const fn weight(self) -> f32 {
+        match self {
+            Self::Category => 1.0,
+            Self::Source | Self::Tag => 0.5,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Category => "category",
+            Self::Source => "source",
+            Self::Tag => "tag",
+        }
+    }
+}
+
+impl Label {
+    pub fn new(kind: LabelKind, name: &str) -> Self {
+        Self(kind, name.trim().to_lowercase())
+    }
+
+    pub fn is_absence(&self) -> bool {
+        self.1.is_empty()
+    }
+}
+
+impl Default for Labels {
+    fn default() -> Self {
+        let mut labels = Self { names: Arc::default(), counts: Vec::new() };
+        for kind in LabelKind::ALL {
+            labels.intern(kind, "");
+        }
+        labels
+    }
+}
+
+impl Labels {
+    pub fn id(&self, label: &Label) -> Option<LabelId> {
+        self.names.ids.get(label).copied()
+    }
+
+    pub fn label(&self, id: LabelId) -> &Label {
+        &self.names.labels[id as usize].0
+    }
+
+    pub fn spelling(&self, id: LabelId) -> &str {
+        &self.names.labels[id as usize].1
+    }
+
+    /// By id.
+    pub fn counts(&self) -> &[u32] {
+        &self.counts
+    }
+
+    pub(super) fn count(&mut self, id: LabelId, change: i32) {
+        self.counts[id as usize] = self.counts[id as usize].saturating_add_signed(change);
+    }
+
+    pub(super) fn intern(&mut self, kind: LabelKind, name: &str) -> LabelId {
+        let label = Label::new(kind, name);
+        self.id(&label).unwrap_or_else(|| {
+            let (names, id) = (Arc::make_mut(&mut self.names), self.counts.len() as LabelId);
+            names.ids.insert(label.clone(), id);
+            names.labels.push((label, name.trim().to_owned()));
+            self.counts.push(0);
+            id
+        })
+    }
+}
+
+impl LabelFilter {
+    /// Requires one of `names`, if there are any. A name that is no label is also tried as a list
+    /// with commas.
+    pub fn require(&mut self, labels: &Labels, kind: LabelKind, names: &[String]) {
+        let id = |name: &str| labels.id(&Label::new(kind, name));
+        let ids = |name: &String| {
+            id(name).map_or_else(
+                || name.split(',').filter(|part| !part.trim().is_empty()).filter_map(id).collect(),
+                |id| vec![id],
+            )
+        };
+        if !names.is_empty() {
+            let mut wanted: Vec<LabelId> = names.iter().flat_map(ids).collect();
+            wanted.sort_unstable();
+            self.0.push((kind, wanted));
+        }
+    }
+
+    pub(super) fn restrict(&self, chunk: &Chunk, log_quality: &mut [f64]) {
+        fn keep<T>(column: &[T], log_quality: &mut [f64], wanted: impl Fn(&T) -> bool) {
+            for (log_quality, labels) in log_quality.iter_mut().zip(column) {
+                *log_quality = if wanted(labels) { *log_quality } else { f64::NEG_INFINITY };
+            }
+        }
+        for (kind, ids) in &self.0 {
+            let wanted = |id: &LabelId| ids.binary_search(id).is_ok();
+            let column =
+                if *kind == LabelKind::Category { &chunk.categories } else { &chunk.outlets };
+            match (kind, ids.as_slice()) {
+                (LabelKind::Tag, _) => {
+                    keep(&chunk.tags, log_quality, |tags| tags.iter().any(wanted))
+                }
+                (_, [only]) => keep(column, log_quality, |id| id == only),
+                _ => keep(column, log_quality, wanted),
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The immutable snapshot of the articles that requests read.
+//!
+//! Articles sit in *slots*, in the order of their keys, and slots are grouped into chunks. A new
+//! snapshot shares every chunk that it does not change, so adding an article is cheap in a catalog
+//! of any size. Ids and text stay in the database.
+
+mod builder;
+mod chunk;
+mod labels;
+mod scorer;
+mod similarity;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use self::builder::Builder;
+pub use self::chunk::Entry;
+use self::chunk::{CHUNK, Chunk, FeatureSource};
+pub use self::labels::{Label, LabelFilter, LabelId, LabelKind, Labels};
+pub use self::scorer::{Preference, Scorer};
+use crate::article::ArticleKey;
+use crate::text::TextModel;
+
+/// An article's position in one snapshot and in those that grow from it.
+pub type Slot = usize;
+
+#[derive(Clone)]
+pub struct Catalog {
+    /// The database's revision that this snapshot reflects.
+    pub revision: i64,
+    /// The stored fit that the text vectors come from, if any.
+    pub model_id: Option<i64>,
+    pub model: Arc<TextModel>,
+    pub labels: Labels,
+    keys: Vec<ArticleKey>,
+    chunks: Vec<Arc<Chunk>>,
+    embedding_width: usize,
+    /// Whether any article's φ comes from its text.
+    has_text_phi: bool,
+    /// The number of articles that are not deleted.
+    listed: usize,
+    /// By [`FeatureSource`].
+    moments: [Moments; 3],
+}
+
+/// Sums of the listed articles' features, and of their squares.
+#[derive(Clone, Default)]
+struct Moments {
+    sums: Vec<f64>,
+    squares: Vec<f64>,
+}
+
+/// The widths of the three parts of f and θ, in order. An article's f fills one part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+pub struct Layout {
+    /// Features that the publisher sent.
+    pub own: usize,
+    pub text: usize,
+    /// The embedding, for articles with neither features nor text.
+    pub embedding: usize,
+}
+
+impl Layout {
+    pub fn width(self) -> usize {
+        self.own + self.text + self.embedding
+    }
+
+    pub fn own_range(self) -> Range<usize> {
+        0..self.own
+    }
+
+    pub fn text_range(self) -> Range<usize> {
+        self.own..self.own + self.text
+    }
+
+    pub fn embedding_range(self) -> Range<usize> {
+        self.own + self.text..self.width()
+    }
+
+    fn range(self, source: FeatureSource) -> Range<usize> {
+        match source {
+            FeatureSource::Own => self.own_range(),
+            FeatureSource::Text => self.text_range(),
+            FeatureSource::Embedding => self.embedding_range(),
+        }
+    }
+}
+
+impl Catalog {
+    /// The number of slots, deleted and expired articles included.
+    pub fn slot_count(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub fn listed_count(&self) -> usize {
+        self.listed
+    }
+
+    pub fn keys(&self) -> &[ArticleKey] {
+        &self.keys
+    }
+
+    pub fn last_key(&self) -> ArticleKey {
+        self.keys.last().copied().unwrap_or(0)
+    }
+
+    pub fn slot(&self, key: ArticleKey) -> Option<Slot> {
+        // Keys have gaps only where old articles were purged, so counting back from the end is
+        // usually right.
+        let guess = (self.keys.len().checked_sub(1)?)
+            .checked_sub(self.last_key().checked_sub(key)? as usize);
+        guess.filter(|&slot| self.keys[slot] == key).or_else(|| self.keys.binary_search(&key).ok())
+    }
+
+    /// The slots of those keys that the snapshot has.
+    pub fn slots<'a>(&self, keys: impl IntoIterator<Item = &'a ArticleKey>) -> Vec<Slot> {
+        keys.into_iter().filter_map(|&key| self.slot(key)).collect()
+    }
+
+    pub fn entry(&self, slot: Slot) -> &Entry {
+        let (chunk, row) = self.locate(slot);
+        &chunk.entries[row]
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.chunks.iter().flat_map(|chunk| &chunk.entries)
+    }
+
+    pub fn layout(&self) -> Layout {
+        let [own, text, embedding] = self.moments.each_ref().map(|moments| moments.sums.len());
+        Layout { own, text, embedding }
+    }
+
+    /// `sum` += `weight`·f.
+    pub fn add_features(&self, slot: Slot, weight: f64, sum: &mut [f64]) {
+        let (chunk, row) = self.locate(slot);
+        let part = &mut sum[self.layout().range(chunk.sources[row])];
+        chunk.visit_features(row, part.len(), |column, value| part[column] += weight * value);
+    }
+
+    /// The mean of f over the listed articles.
+    pub fn mean_features(&self) -> Vec<f64> {
+        self.moments
+            .iter()
+            .flat_map(|moments| &moments.sums)
+            .map(|sum| sum / self.listed.max(1) as f64)
+            .collect()
+    }
+
+    /// The variance of each entry of f over the listed articles.
+    pub fn feature_variances(&self) -> Vec<f64> {
+        let squares = self.moments.iter().flat_map(|moments| &moments.squares);
+        let variance = |(squares, mean): (&f64, f64)| {
+            (squares / self.listed.max(1) as f64 - mean * mean).max(0.0)
+        };
+        squares.zip(self.mean_features()).map(variance).collect()
+    }
+
+    /// The labels that are part of an article's f, with their weights.
+    pub fn feature_labels(&self, slot: Slot) -> Vec<(LabelId, f32)> {
+        let (chunk, row) = self.locate(slot);
+        if self.labels_are_features() { chunk.feature_labels(row).collect() } else { Vec::new() }
+    }
+
+    /// An article's category, if it has one.
+    pub fn category(&self, slot: Slot) -> Option<&Label> {
+        let (chunk, row) = self.locate(slot);
+        Some(self.labels.label(chunk.categories[row])).filter(|label| !label.is_absence())
+    }
+
+    /// Sets ln q to −∞ for the articles that `filter` rules out.
+    pub fn restrict(&self, filter: &LabelFilter, log_quality: &mut [f64]) {
+        for (chunk, log_quality) in self.chunks.iter().zip(log_quality.chunks_mut(CHUNK)) {
+            filter.restrict(chunk, log_quality);
+        }
+    }
+
+    /// Reads every byte of the feature matrix once, which is the floor for a quality pass.
+    pub fn stream_features(&self) -> u64 {
+        let of_chunk = |chunk: &Arc<Chunk>| {
+            crate::simd::dispatch(
+                #[inline(always)]
+                || {
+                    let mut lanes = [0_i8; 64];
+                    for half in chunk
+                        .latent
+                        .values
+                        .iter()
+                        .flat_map(|vector| vector.values.as_chunks::<64>().0)
+                    {
+                        (0..64).for_each(|lane| lanes[lane] ^= half[lane]);
+                    }
+                    let exact = [&chunk.own_features, &chunk.topics]
+                        .map(|rows| rows.values.iter().fold(0, |bits, x| bits ^ x.to_bits()));
+                    lanes.iter().fold(exact[0] ^ exact[1], |bits, &lane| {
+                        bits ^ u64::from(lane.cast_unsigned())
+                    })
+                },
+            )
+        };
+        self.chunks.iter().map(of_chunk).fold(0, |bits, more| bits ^ more)
+    }
+
+    pub fn labels_are_features(&self) -> bool {
+        self.model.recipe.features == crate::text::FeatureKind::Latent
+    }
+
+    fn locate(&self, slot: Slot) -> (&Chunk, usize) {
+        (&self.chunks[slot / CHUNK], slot % CHUNK)
+    }
+}

@@ -1,0 +1,165 @@
+//! The quality pass: one reader's θ·f for every article (Eq. 31).
+
+use super::chunk::{CHUNK, Chunk, FeatureSource};
+use super::{Catalog, LabelId, LabelKind, Slot};
+use crate::simd;
+use crate::text::{Quantized, WIDTH};
+
+/// What a reader adds to ln q: `weights`·f − `center`, squashed to within ±`bound` if there is one,
+/// plus the weights of the article's labels.
+#[derive(Clone, Debug, Default)]
+pub struct Preference {
+    /// In the catalog's layout.
+    pub weights: Vec<f64>,
+    pub center: f64,
+    pub bound: Option<f64>,
+    /// By id; empty if all are zero.
+    pub labels: Vec<f32>,
+}
+
+/// A preference made ready for one snapshot.
+pub struct Scorer<'a> {
+    catalog: &'a Catalog,
+    preference: Preference,
+    /// The weights on latent features as integers, which multiply eight-bit entries fastest.
+    latent: [i16; WIDTH],
+    latent_scale: f64,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(catalog: &'a Catalog, preference: Preference) -> Self {
+        let text = &preference.weights[catalog.layout().text_range()];
+        let latent_scale = text.iter().fold(f64::MIN_POSITIVE, |largest, x| largest.max(x.abs()))
+            / f64::from(i16::MAX);
+        let mut latent = [0; WIDTH];
+        latent
+            .iter_mut()
+            .zip(text)
+            .for_each(|(integer, weight)| *integer = (weight / latent_scale).round() as i16);
+        Self { catalog, preference, latent, latent_scale }
+    }
+
+    /// Adds the preference to each ln q that is not −∞.
+    pub fn add_to(&self, log_quality: &mut [f64]) {
+        let has_weights = self.preference.weights.iter().any(|&weight| weight != 0.0);
+        let mut products = [0.0; CHUNK];
+        for (chunk, log_quality) in self.catalog.chunks.iter().zip(log_quality.chunks_mut(CHUNK)) {
+            simd::dispatch(
+                #[inline(always)]
+                || {
+                    let eligible = log_quality.iter().filter(|&&x| x > f64::NEG_INFINITY).count();
+                    if eligible < log_quality.len() / 8 {
+                        for (row, log_quality) in log_quality.iter_mut().enumerate() {
+                            if *log_quality > f64::NEG_INFINITY {
+                                *log_quality +=
+                                    self.features_part(chunk, row) + self.labels_part(chunk, row);
+                            }
+                        }
+                        return;
+                    }
+                    if has_weights {
+                        let products = &mut products[..log_quality.len()];
+                        self.write_products(chunk, 0, products);
+                        for (log_quality, &product) in log_quality.iter_mut().zip(&*products) {
+                            *log_quality += self.bounded(product);
+                        }
+                    }
+                    if !self.preference.labels.is_empty() {
+                        for (row, log_quality) in log_quality.iter_mut().enumerate() {
+                            *log_quality += self.labels_part(chunk, row);
+                        }
+                    }
+                },
+            );
+        }
+    }
+
+    /// What the features, and then the labels, add to one article's ln q.
+    pub fn parts(&self, slot: Slot) -> (f64, f64) {
+        let (chunk, row) = self.catalog.locate(slot);
+        (self.features_part(chunk, row), self.labels_part(chunk, row))
+    }
+
+    pub fn label_weight(&self, label: LabelId) -> f32 {
+        self.preference.labels.get(label as usize).copied().unwrap_or(0.0)
+    }
+
+    #[inline(always)]
+    fn features_part(&self, chunk: &Chunk, row: usize) -> f64 {
+        let mut product = [0.0];
+        self.write_products(chunk, row, &mut product);
+        self.bounded(product[0])
+    }
+
+    /// `weights`·f for the rows from `first` on. A column's zero rows add nothing.
+    #[inline(always)]
+    fn write_products(&self, chunk: &Chunk, first: usize, products: &mut [f64]) {
+        let (layout, weights) = (self.catalog.layout(), &self.preference.weights);
+        products.fill(0.0);
+        for (product, vector) in
+            products.iter_mut().zip(chunk.latent.values.get(first..).unwrap_or_default())
+        {
+            *product = self.latent_product(vector);
+        }
+        for (rows, weights) in [
+            (&chunk.own_features, &weights[layout.own_range()]),
+            (&chunk.topics, &weights[layout.text_range()]),
+        ] {
+            if rows.width > 0 {
+                add_products(&rows.values[first * rows.width..], weights, products);
+            }
+        }
+        if layout.embedding > 0 {
+            for (row, product) in (first..)
+                .zip(products)
+                .filter(|(row, _)| chunk.sources[*row] == FeatureSource::Embedding)
+            {
+                *product =
+                    simd::inline_dot(chunk.embeddings.get(row), &weights[layout.embedding_range()]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn latent_product(&self, vector: &Quantized) -> f64 {
+        let mut sum = 0;
+        for i in 0..WIDTH {
+            sum += i32::from(vector.values[i]) * i32::from(self.latent[i]);
+        }
+        f64::from(sum) * f64::from(vector.scale) * self.latent_scale
+    }
+
+    #[inline(always)]
+    fn bounded(&self, product: f64) -> f64 {
+        let centered = product - self.preference.center;
+        match self.preference.bound {
+            // Single precision is several times faster, and the bound is a matter of taste.
+            Some(bound) => simd::squash(centered as f32, bound as f32).into(),
+            None => centered,
+        }
+    }
+
+    /// As [`Chunk::feature_labels`] weighs them, spelled out for speed.
+    #[inline(always)]
+    fn labels_part(&self, chunk: &Chunk, row: usize) -> f64 {
+        if chunk.sources[row] == FeatureSource::Own {
+            return 0.0;
+        }
+        let tags = match &*chunk.tags[row] {
+            [] => self.label_weight(LabelKind::Tag.absence()),
+            tags => tags.iter().map(|&tag| self.label_weight(tag)).sum::<f32>() / tags.len() as f32,
+        };
+        f64::from(
+            LabelKind::Category.weight() * self.label_weight(chunk.categories[row])
+                + LabelKind::Source.weight() * self.label_weight(chunk.outlets[row])
+                + LabelKind::Tag.weight() * tags,
+        )
+    }
+}
+
+#[inline(always)]
+fn add_products(rows: &[f64], weights: &[f64], products: &mut [f64]) {
+    for (product, row) in products.iter_mut().zip(rows.chunks_exact(weights.len())) {
+        *product += simd::inline_dot(row, weights);
+    }
+}

@@ -1,0 +1,72 @@
+//! `mdpp demo`.
+
+use std::io::Cursor;
+use std::sync::Arc;
+
+use anyhow::Result;
+use jiff::tz::TimeZone;
+use serde_json::Value;
+
+use super::serve::{Server, ServerFlags};
+use super::{open, say};
+use crate::article::Id;
+use crate::import::Options;
+use crate::recommender::{DrawRequest, Feedback, Recommender};
+use crate::store::Location;
+use crate::time::{Clock, Span};
+
+/// Fictional articles, written by a language model. Those on one story share `metadata.story`.
+pub const SAMPLE: &str = include_str!("sample.jsonl");
+
+/// The console opens on this reader, who has two days of clicks behind them.
+const READER: &str = "demo";
+const LIKES: [&str; 2] = ["Science", "Sport"];
+
+pub async fn run(flags: ServerFlags) -> Result<()> {
+    let _log = flags.start_logging();
+    let listener = flags.bind().await?;
+    let folder = tempfile::tempdir()?;
+    let server =
+        Server::new(flags, listener, open(&Location::File(folder.path().join("demo.db"))).await?)
+            .await?;
+    let count = fill(&server.recommender).await?;
+    say(format_args!(
+        "Serving {count} fictional, model-written articles on a throw-away database."
+    ));
+    say(format_args!("  Console   {}/\n  Explorer  {}/docs", server.url, server.url));
+    say(format_args!("  Try       curl {}/v1/users/me/recommendations", server.url));
+    server.run().await
+}
+
+async fn fill(recommender: &Arc<Recommender>) -> Result<u64> {
+    let now = Clock::System.now();
+    let mut articles = Vec::new();
+    for (position, line) in (0..).zip(SAMPLE.lines()) {
+        let mut article: Value = serde_json::from_str(line)?;
+        article["published_at"] = (now - Span::seconds(position * 600)).to_string().into();
+        articles.push(article);
+    }
+    let report = recommender
+        .import(Cursor::new(serde_json::to_vec(&articles)?), Options::default(), u64::MAX, None)
+        .await?;
+
+    for days_ago in [2, 1] {
+        let day = Some((now - Span::days(days_ago)).date_in(&TimeZone::UTC));
+        let set = recommender
+            .day_set(
+                READER,
+                &DrawRequest { day, seed: Some(days_ago.unsigned_abs()), ..DrawRequest::default() },
+            )
+            .await?;
+        let liked = set.items.into_iter().filter(|item| {
+            item.category.as_deref().is_some_and(|category| LIKES.contains(&category))
+        });
+        let feedback = Feedback {
+            set_id: Some(set.set_id),
+            clicked: Some(liked.map(|item| Id(item.id)).collect()),
+            ..Feedback::default()
+        };
+        recommender.feedback(READER, &feedback, None).await?;
+    }
+    Ok(report.created)
+}

@@ -1,0 +1,63 @@
+// Building the page. Text only ever enters it as text nodes, so markup in it stays inert.
+
+const SVG = "http://www.w3.org/2000/svg";
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node.addEventListener(name, reporting(value));
+    else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
+  }
+  node.append(...children.flat().filter((child) => child !== false && child != null));
+  return node;
+}
+
+/** An element. An attribute whose value is a function is an event listener. */
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS(SVG, tag), attributes, children);
+
+/** Wraps an action so that its failure is shown. */
+export function reporting(action) {
+  return async (...parameters) => {
+    try {
+      await action(...parameters);
+    } catch (error) {
+      const problem = document.getElementById("problem");
+      problem.textContent = error.message;
+      problem.hidden = false;
+    }
+  };
+}
+
+/** An article's title, as a link only if its address is a web address. */
+export function titleOf(article, attributes = {}) {
+  const text = article.title || article.summary || article.id;
+  if (!/^https?:\/\//i.test(article.url ?? "")) return text;
+  return html("a", { href: article.url, target: "_blank", rel: "noopener noreferrer", ...attributes }, text);
+}
+
+export function table(headings, rows) {
+  const head = html("tr", {}, headings.map((heading) => html("th", { scope: "col" }, heading)));
+  const body = rows.map((cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell))));
+  return html("div", { class: "scroll", tabindex: 0 }, html("table", {}, html("thead", {}, head), html("tbody", {}, body)));
+}
+
+/** A figure from 0 to `most`, as a bar with its text. */
+export function bar(value, text, most = 1) {
+  const filled = html("span");
+  filled.style.width = `${Math.min(100, Math.max(0, (100 * value) / (most || 1)))}%`;
+  return html("span", { class: "bar" }, html("span", { class: "track", "aria-hidden": "true" }, filled), text);
+}
+
+export const muted = (...children) => html("p", { class: "muted" }, ...children);
+
+export function emptyCatalog() {
+  return html(
+    "section",
+    { class: "empty" },
+    html("h1", {}, "There are no articles yet"),
+    muted("Drop in a CSV, JSON or RSS file, or start the server with ", html("code", {}, "--feed URL"), "."),
+    html("a", { class: "button primary", href: "#operate" }, "Import a file"),
+  );
+}

@@ -1,0 +1,97 @@
+// The Operate view: import, the catalog, feeds and daily figures.
+
+import { articlePath, call } from "./api.js";
+import { bar, html, muted, table, titleOf } from "./dom.js";
+import { uploadPanel } from "./upload.js";
+
+const PAGE_SIZE = 10;
+
+const moment = (time) => (time ? new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" }) : "never");
+
+export async function operateView() {
+  const catalog = catalogPanel();
+  const [statistics, feeds] = await Promise.all([call("GET", "statistics"), call("GET", "feeds"), catalog.restart()]);
+  return html(
+    "div",
+    {},
+    html("div", { class: "heading" }, html("h1", {}, "Operate")),
+    html(
+      "div",
+      { class: "halves" },
+      html("div", {}, uploadPanel(catalog.restart), daysPanel(statistics.days), feedsPanel(feeds.items)),
+      catalog.panel,
+    ),
+  );
+}
+
+function catalogPanel() {
+  const heading = html("h2", { id: "catalog-heading", tabindex: -1 });
+  const list = html("div", { id: "articles" });
+  const search = html("input", { type: "search", "aria-label": "Search titles", placeholder: "Search titles" });
+  const back = html("button", { click: () => turn(cursors.slice(0, -1)) }, "← Previous");
+  const forward = html("button", { click: () => turn([...cursors, next]) }, "Next →");
+  let [cursors, next] = [[""], null];
+
+  async function withdraw(article) {
+    if (!confirm(`Withdraw “${article.title || article.id}” from every reader's sets?`)) return;
+    await call("DELETE", articlePath(article.id));
+    await turn(cursors);
+    heading.focus();
+  }
+  const line = (article) =>
+    html(
+      "li",
+      {},
+      html("div", {}, titleOf(article), muted([article.category, article.source, moment(article.published_at)].filter(Boolean).join(" · "))),
+      html("button", { click: () => withdraw(article), "aria-label": `Withdraw: ${article.title}` }, "Withdraw"),
+    );
+
+  async function turn(wanted) {
+    const page = await call("GET", `articles?${new URLSearchParams({ limit: PAGE_SIZE, cursor: wanted.at(-1), search: search.value })}`);
+    [cursors, next] = [wanted, page.next];
+    [back.disabled, forward.disabled] = [cursors.length === 1, next === null];
+    heading.textContent = `${page.total.toLocaleString()} ${page.total === 1 ? "article" : "articles"}`;
+    const nothing = page.total ? "No article matches." : "The catalog is empty. Import a file, or start the server with --feed URL.";
+    list.replaceChildren(page.items.length ? html("ul", { class: "rows" }, page.items.map(line)) : muted(nothing));
+  }
+  const restart = () => turn([""]);
+  const submit = (event) => {
+    event.preventDefault();
+    return restart();
+  };
+  const form = html("form", { class: "search", role: "search", submit }, search, html("button", {}, "Search"));
+  return { restart, panel: html("section", { class: "panel" }, heading, form, list, html("div", { class: "pager" }, back, forward)) };
+}
+
+function daysPanel(days) {
+  const most = (field) => Math.max(...days.map((day) => day[field]));
+  const row = (day) => [
+    day.day,
+    day.method,
+    bar(day.sets, day.sets.toLocaleString(), most("sets")),
+    bar(day.click_rate, `${(100 * day.click_rate).toFixed(1)}%`, most("click_rate")),
+    bar(day.diversity, day.diversity.toFixed(2)),
+  ];
+  const content = days.length ? table(["Day", "Method", "Sets", "Click rate", "Diversity"], days.map(row)) : muted("No set has been drawn yet.");
+  return html("section", { class: "panel days" }, html("h2", {}, "By day"), content);
+}
+
+function feedsPanel(feeds) {
+  const line = (feed) => {
+    const state = feed.error ? ["bad", "failing"] : feed.last_success_at ? ["good", "working"] : ["", "waiting"];
+    return html(
+      "li",
+      {},
+      html(
+        "div",
+        {},
+        feed.url,
+        feed.error && html("p", { class: "failure" }, feed.error),
+        muted(`${feed.entries} entries · last success ${moment(feed.last_success_at)} · next poll ${feed.next_poll_at ? moment(feed.next_poll_at) : "now"}`),
+      ),
+      html("span", { class: `tag ${state[0]}` }, state[1]),
+    );
+  };
+  const none = muted("None. Start the server with ", html("code", {}, "--feed URL"), " to poll one.");
+  return html("section", { class: "panel" }, html("h2", {}, "Feeds"), feeds.length ? html("ul", { class: "rows" }, feeds.map(line)) : none);
+}

@@ -1,0 +1,78 @@
+// Importing a file, and its report.
+
+import { call } from "./api.js";
+import { html, muted, table } from "./dom.js";
+
+const MOST_ROWS_SHOWN = 200;
+
+/** Calls `changed` after each import. */
+export function uploadPanel(changed) {
+  const report = html("div", { id: "report", "aria-live": "polite" });
+  const field = (label, control) => html("label", {}, label, control);
+  const choice = (name, options) => html("select", { name }, options.map(([value, text]) => html("option", { value }, text)));
+  const options = html(
+    "form",
+    { class: "options", submit: (event) => event.preventDefault() },
+    field("Columns", html("input", { name: "map", placeholder: "title=Heading,id=Ref" })),
+    field("03/04/2025 is", choice("date_order", [["", "as the file suggests"], ["dmy", "3 April"], ["mdy", "March 4"]])),
+    field("Decimal mark", choice("decimal", [["", "as the file suggests"], ["point", "point"], ["comma", "comma"]])),
+    field("Encoding", html("input", { name: "encoding", placeholder: "detected" })),
+    html("label", { class: "check" }, html("input", { type: "checkbox", name: "dry_run", value: "true" }), "Dry run"),
+  );
+
+  async function upload(files) {
+    report.replaceChildren();
+    for (const file of files) {
+      const working = report.appendChild(muted(`Importing ${file.name}…`));
+      try {
+        const answer = await call("POST", `articles?${new URLSearchParams(new FormData(options))}`, file);
+        working.replaceWith(describe(file.name, answer));
+      } catch (error) {
+        working.replaceWith(html("p", { class: "failure" }, `${file.name}: ${error.message}. Nothing was imported.`));
+      }
+    }
+    await changed();
+  }
+
+  const picker = html("input", {
+    type: "file",
+    id: "file",
+    multiple: true,
+    change: () => {
+      const files = [...picker.files];
+      // So that the same file can be chosen again after a dry run.
+      picker.value = "";
+      return upload(files);
+    },
+  });
+  const hover = (isOver) => (event) => {
+    event.preventDefault();
+    zone.classList.toggle("over", isOver);
+    if (event.type === "drop") return upload([...event.dataTransfer.files]);
+  };
+  const zone = html(
+    "label",
+    { class: "drop", dragover: hover(true), dragleave: hover(false), drop: hover(false) },
+    html("strong", {}, "Drop a file here, or choose one"),
+    html("span", { class: "muted" }, "CSV, TSV, JSON, JSON Lines, RSS, Atom or JSON Feed, gzipped or not"),
+    picker,
+  );
+  return html("section", { class: "panel" }, html("h2", {}, "Import"), zone, html("details", {}, html("summary", {}, "Options"), options), report);
+}
+
+function describe(name, report) {
+  const rows = [
+    ...report.rejected.map((note) => [note.row, note.id ?? "", `Refused: ${note.reason}`]),
+    ...report.repaired.map((note) => [note.row, note.id ?? "", `Repaired: ${note.reason}`]),
+  ];
+  const counts = `${report.created} created, ${report.updated} updated, ${report.unchanged} unchanged, ${report.rejected.length} refused`;
+  return html(
+    "div",
+    {},
+    html("p", {}, html("strong", {}, name), `: ${counts}${report.dry_run ? " (dry run: nothing was changed)" : ""}.`),
+    report.notes.map((note) => muted(note)),
+    report.ignored_columns.length > 0 && muted(`Ignored columns: ${report.ignored_columns.join(", ")}.`),
+    rows.length > 0 && table(["Row", "Id", "What happened"], rows.slice(0, MOST_ROWS_SHOWN)),
+    rows.length > MOST_ROWS_SHOWN && muted(`${rows.length - MOST_ROWS_SHOWN} more rows are not shown; mdpp import --dry-run lists them all.`),
+  );
+}

@@ -1,0 +1,105 @@
+//! §5.1 and Table 1: diversity and quality when the qualities are fixed.
+
+use anyhow::Result;
+use rayon::prelude::*;
+use serde_json::{Map, json};
+
+use super::{METHODS, Plan, scaled, select};
+use crate::dpp::Sampler;
+use crate::eval::Findings;
+use crate::eval::statistics::{Estimate, estimate, mean};
+use crate::eval::table::Table;
+use crate::text::Corpus;
+
+pub(super) const DAYS: usize = 7;
+const NEIGHBORS: usize = 150;
+/// α in q = exp(α·d).
+const ALPHA: f64 = 5.0;
+const MEASURES: [&str; 4] = ["marginal", "one_step", "two_step", "quality"];
+
+pub(super) fn run(weeks: &[Corpus], plan: &Plan<'_>) -> Result<Findings> {
+    // By method, measure and run, averaged over the weeks.
+    let mut totals = vec![vec![vec![0.0; plan.runs]; MEASURES.len()]; METHODS.len()];
+    for (number, week) in weeks.iter().enumerate() {
+        let (similarity, centrality) =
+            (week.neighbors(scaled(NEIGHBORS, week))?, week.centrality());
+        let log_quality: Vec<f64> = centrality.iter().map(|d| ALPHA * d).collect();
+        for ((name, method), totals) in METHODS.into_iter().zip(&mut totals) {
+            let one_run = |run: usize| {
+                let (mut rng, mut sets) = (plan.rng((name, number, run)), Vec::<Vec<usize>>::new());
+                for _ in 0..DAYS {
+                    sets.push(select(
+                        Sampler::new(&similarity),
+                        method,
+                        log_quality.clone(),
+                        sets.last().map_or(&[], Vec::as_slice),
+                        &mut rng,
+                    )?);
+                }
+                plan.progress.inc(DAYS as u64);
+                Ok(measure(week, &centrality, &sets))
+            };
+            for (run, figures) in (0..plan.runs)
+                .into_par_iter()
+                .map(one_run)
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .enumerate()
+            {
+                totals
+                    .iter_mut()
+                    .zip(figures)
+                    .for_each(|(totals, figure)| totals[run] += figure / weeks.len() as f64);
+            }
+        }
+    }
+
+    let estimates: Vec<Vec<Estimate>> = totals
+        .iter()
+        .map(|measures| measures.iter().map(|runs| estimate(runs)).collect())
+        .collect();
+    let (mut table, mut intervals) = (Table::new(&MEASURES), Map::new());
+    for ((name, _), estimates) in METHODS.iter().zip(&estimates) {
+        table.push(name, estimates.iter().map(|estimate| estimate.mean).collect());
+        intervals.insert(
+            (*name).to_owned(),
+            MEASURES
+                .iter()
+                .zip(estimates)
+                .map(|(&measure, estimate)| (measure, json!([estimate.low, estimate.high])))
+                .collect(),
+        );
+    }
+    let text = table.text_with(|row, column| {
+        format!(" ±{:.3}", (estimates[row][column].high - estimates[row][column].low) / 2.0)
+    });
+    Ok(Findings {
+        text: format!("Table 1: diversity and quality (§5.1)\n{text}"),
+        json: json!({"table1": table.json(), "table1_intervals": intervals}),
+        plots: Vec::new(),
+    })
+}
+
+/// Diversity is one minus a tf-idf cosine: the mean within a set, and the nearest between sets.
+fn measure(week: &Corpus, centrality: &[f64], sets: &[Vec<usize>]) -> [f64; 4] {
+    let cosine = |a: usize, b: usize| week.cosine(a, b).unwrap_or(0.0);
+    let within = |set: &Vec<usize>| {
+        mean(
+            set.iter()
+                .enumerate()
+                .flat_map(|(at, &a)| set[..at].iter().map(move |&b| cosine(a, b))),
+        )
+    };
+    let across = |gap: usize| {
+        let nearest = |(set, later): (&Vec<usize>, &Vec<usize>)| {
+            mean(set.iter().map(|&a| later.iter().map(|&b| cosine(a, b)).fold(0.0, f64::max)))
+        };
+        mean(sets.iter().zip(&sets[gap..]).map(nearest))
+    };
+    [
+        1.0 - mean(sets.iter().map(within)),
+        1.0 - across(1),
+        1.0 - across(2),
+        mean(sets.iter().flatten().map(|&article| centrality[article])),
+    ]
+}

@@ -1,0 +1,141 @@
+//! The experiments of the paper's §5, on any corpus.
+
+mod fixed_quality;
+mod learning;
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, ensure};
+use indicatif::ProgressBar;
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use serde_json::json;
+
+use super::Findings;
+use crate::article::{Article, hash};
+use crate::dpp::{self, Context, Effort, Method, Sampler};
+use crate::text::Corpus;
+use crate::time::{Span, Time};
+
+const K: usize = 10;
+const FEWEST_ARTICLES: usize = 40;
+/// Thin weeks are joined until they have this many articles.
+const SMALLEST_WEEK: usize = 300;
+/// A fuller week is sampled evenly down to this many.
+const LARGEST_WEEK: usize = 5_000;
+const PAPERS_WEEK: usize = 1_427;
+
+const METHODS: [(&str, Method); 7] = [
+    ("mkdpp", Method::MarkovKDpp),
+    ("kdpp", Method::KDpp),
+    ("threshold_0.4", Method::KDppThreshold(0.4)),
+    ("threshold_0.2", Method::KDppThreshold(0.2)),
+    ("weighted", Method::Weighted),
+    ("weighted_squared", Method::WeightedSquared),
+    ("uniform", Method::Uniform),
+];
+
+struct Plan<'a> {
+    runs: usize,
+    seed: u64,
+    progress: &'a ProgressBar,
+}
+
+pub fn run(
+    mut articles: Vec<Article>,
+    runs: usize,
+    seed: u64,
+    progress: &ProgressBar,
+) -> Result<Findings> {
+    articles.retain(Article::has_text);
+    ensure!(
+        articles.len() >= FEWEST_ARTICLES,
+        "the corpus has {} articles with text; the experiments need {FEWEST_ARTICLES}",
+        articles.len()
+    );
+    let corpus =
+        Corpus::new(articles.iter().map(|article| format!("{}\n{}", article.title, article.text)));
+    let weeks: Vec<Corpus> =
+        weeks(&articles).iter().map(|week| corpus.subset(week)).collect::<Result<_, _>>()?;
+    progress.set_length(
+        (METHODS.len() * runs * (weeks.len() * fixed_quality::DAYS + learning::DAYS)) as u64,
+    );
+
+    let plan = Plan { runs, seed, progress };
+    let fixed = fixed_quality::run(&weeks, &plan)?;
+    let learning = learning::run(
+        weeks
+            .iter()
+            .min_by_key(|week| week.article_count().abs_diff(PAPERS_WEEK))
+            .unwrap_or(&corpus),
+        &plan,
+    )?;
+    let mut json = json!({"articles": articles.len(), "weeks": weeks.iter().map(Corpus::article_count).collect::<Vec<_>>(), "runs": runs});
+    for (name, value) in
+        [&fixed, &learning].into_iter().flat_map(|part| part.json.as_object()).flatten()
+    {
+        json[name] = value.clone();
+    }
+    let text = format!(
+        "{} articles in {} week(s), {runs} runs, with 95% bootstrap intervals\n\n{}\n\n{}",
+        articles.len(),
+        weeks.len(),
+        fixed.text,
+        learning.text
+    );
+    Ok(Findings { text, json, plots: learning.plots })
+}
+
+/// The articles of each week from Monday. Those without a date come first, as one week.
+fn weeks(articles: &[Article]) -> Vec<Vec<usize>> {
+    const A_MONDAY: Time = Time(Span::days(4).0);
+    let mut by_week = BTreeMap::<Option<i64>, Vec<usize>>::new();
+    for (position, article) in articles.iter().enumerate() {
+        by_week
+            .entry(article.published_at.map(|time| (time - A_MONDAY).0.div_euclid(Span::days(7).0)))
+            .or_default()
+            .push(position);
+    }
+    let (mut weeks, mut thin) = (Vec::<Vec<usize>>::new(), Vec::new());
+    for week in by_week.into_values() {
+        thin.extend(week);
+        if thin.len() >= SMALLEST_WEEK {
+            weeks.push(std::mem::take(&mut thin));
+        }
+    }
+    match weeks.last_mut() {
+        Some(last) => last.extend(thin),
+        None => weeks.push(thin),
+    }
+    let sampled = |week: Vec<usize>| {
+        (0..week.len().min(LARGEST_WEEK))
+            .map(|at| week[at * week.len() / week.len().min(LARGEST_WEEK)])
+            .collect()
+    };
+    weeks.into_iter().map(sampled).collect()
+}
+
+impl Plan<'_> {
+    /// Each run has its own generator, so the result does not depend on the number of threads.
+    fn rng(&self, name: impl serde::Serialize) -> ChaCha8Rng {
+        ChaCha8Rng::seed_from_u64(hash(&(self.seed, name)))
+    }
+}
+
+/// The paper's counts of neighbours, scaled down for a week smaller than its own.
+fn scaled(count: usize, week: &Corpus) -> usize {
+    count.min((count * week.article_count()).div_ceil(PAPERS_WEEK)).max(2)
+}
+
+/// A threshold may leave fewer than k articles, and the set is then short.
+fn select(
+    sampler: Sampler<'_>,
+    method: Method,
+    mut log_quality: Vec<f64>,
+    previous: &[usize],
+    rng: &mut ChaCha8Rng,
+) -> Result<Vec<usize>, dpp::Error> {
+    let context =
+        Context { previous, taken: &[], memory: 1, sets_drawn: usize::from(!previous.is_empty()) };
+    sampler.select_up_to(method, &mut log_quality, context, K, rng, &mut Effort::default())
+}

@@ -1,0 +1,63 @@
+//! Figures by method, as text and as JSON.
+
+use serde_json::{Map, Value};
+
+pub(super) struct Table {
+    columns: Vec<&'static str>,
+    pub rows: Vec<(String, Vec<f64>)>,
+}
+
+impl Table {
+    pub fn new(columns: &[&'static str]) -> Self {
+        Self { columns: columns.to_vec(), rows: Vec::new() }
+    }
+
+    pub fn push(&mut self, method: &str, figures: Vec<f64>) {
+        self.rows.push((method.to_owned(), figures));
+    }
+
+    pub fn json(&self) -> Value {
+        let row = |figures: &[f64]| {
+            self.columns
+                .iter()
+                .zip(figures)
+                .map(|(&column, &figure)| (column.to_owned(), figure.into()))
+                .collect::<Map<_, _>>()
+        };
+        self.rows
+            .iter()
+            .map(|(method, figures)| (method.clone(), Value::Object(row(figures))))
+            .collect()
+    }
+
+    pub fn text(&self) -> String {
+        self.text_with(|_, _| String::new())
+    }
+
+    /// With `suffix(row, column)` after each figure.
+    pub fn text_with(&self, suffix: impl Fn(usize, usize) -> String) -> String {
+        let mut lines = vec![
+            std::iter::once("method")
+                .chain(self.columns.iter().copied())
+                .map(str::to_owned)
+                .collect::<Vec<_>>(),
+        ];
+        for (row, (method, figures)) in self.rows.iter().enumerate() {
+            let cells = figures
+                .iter()
+                .enumerate()
+                .map(|(column, figure)| format!("{figure:.3}{}", suffix(row, column)));
+            lines.push(std::iter::once(method.clone()).chain(cells).collect());
+        }
+        let width = |column: usize| {
+            lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)
+        };
+        let padded = |line: &Vec<String>| {
+            line.iter()
+                .enumerate()
+                .map(|(column, cell)| format!("{cell:0$}", width(column) + 2))
+                .collect::<String>()
+        };
+        lines.iter().map(|line| padded(line).trim_end().to_owned()).collect::<Vec<_>>().join("\n")
+    }
+}

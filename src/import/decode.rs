@@ -1,0 +1,183 @@
+//! From bytes, perhaps compressed and in any encoding, to UTF-8.
+
+use std::io::{self, BufRead, BufReader, Read, Seek};
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+
+use super::{ImportError, Options};
+use crate::article::quoted;
+
+const HEAD_BYTES: u64 = 256 << 10;
+/// Text packs to about a fifth of its size, and a gzip bomb to a thousandth.
+const MOST_EXPANSION: u64 = 200;
+/// No expansion up to this size counts as a bomb.
+const HARMLESS_BYTES: u64 = 64 << 20;
+
+pub(super) struct Source<'a, Input> {
+    input: &'a mut Input,
+    is_gzip: bool,
+    most_bytes: u64,
+    encoding: &'static Encoding,
+    /// Says that the encoding is a guess.
+    pub note: Option<String>,
+}
+
+impl<'a, Input: Read + Seek> Source<'a, Input> {
+    pub fn inspect(
+        input: &'a mut Input,
+        options: &Options,
+        most_bytes: u64,
+    ) -> Result<Self, ImportError> {
+        let packed = input.seek(io::SeekFrom::End(0))?;
+        let mut source = Self { input, is_gzip: false, most_bytes, encoding: UTF_8, note: None };
+        if first_bytes(source.bytes()?)?.starts_with(&[0x1f, 0x8b]) {
+            source.is_gzip = true;
+            source.most_bytes =
+                most_bytes.min(packed.saturating_mul(MOST_EXPANSION).max(HARMLESS_BYTES));
+        }
+        let head = first_bytes(source.bytes()?)?;
+        refuse_other_formats(&head)?;
+        let chosen = options.encoding.as_deref().map(|label| {
+            let unknown = || {
+                ImportError::Malformed(format!(
+                    "{} is not an encoding; try utf-8 or windows-1252",
+                    quoted(label)
+                ))
+            };
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(unknown)
+        });
+        source.encoding = match Encoding::for_bom(&head)
+            .map(|found| found.0)
+            .or(chosen.transpose()?)
+            .or_else(|| utf_16(&head))
+        {
+            Some(encoding) => encoding,
+            None => source.guess(&head)?,
+        };
+        Ok(source)
+    }
+
+    /// The start of the text.
+    pub fn head(&mut self) -> Result<String, ImportError> {
+        Ok(String::from_utf8_lossy(&first_bytes(self.open()?)?).into_owned())
+    }
+
+    /// The text from its start, as valid UTF-8 without a byte-order mark.
+    pub fn open(&mut self) -> Result<impl BufRead + '_, ImportError> {
+        let encoding = self.encoding;
+        Ok(BufReader::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(Some(encoding))
+                .strip_bom(true)
+                .build(self.bytes()?),
+        ))
+    }
+
+    fn bytes(&mut self) -> io::Result<impl Read + '_> {
+        self.input.rewind()?;
+        let input = &mut *self.input;
+        let inner: Box<dyn Read> =
+            if self.is_gzip { Box::new(MultiGzDecoder::new(input)) } else { Box::new(input) };
+        Ok(Limited { inner, left: self.most_bytes, most: self.most_bytes })
+    }
+
+    /// Legacy text is next to never valid UTF-8 by chance, so UTF-8 outranks a declaration.
+    fn guess(&mut self, head: &[u8]) -> Result<&'static Encoding, ImportError> {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        let (mut valid, mut invalid, mut fed) = (0_u64, 0_u64, 0);
+        let (mut bytes, mut buffer) = (self.bytes()?, Vec::new());
+        while (&mut bytes).take(1 << 16).read_to_end(&mut buffer)? > 0 {
+            if buffer.is_ascii() {
+                buffer.clear();
+                continue;
+            }
+            // The last character may go on in the next block.
+            let end = buffer
+                .iter()
+                .rposition(|&byte| byte & 0xc0 != 0x80)
+                .filter(|&at| buffer.len() >= 1 << 16 && at > 0)
+                .unwrap_or(buffer.len());
+            let invalid_before = invalid;
+            for chunk in buffer[..end].utf8_chunks() {
+                valid += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count() as u64;
+                invalid += u64::from(!chunk.invalid().is_empty());
+            }
+            if invalid > invalid_before && fed < 2 << 20 {
+                detector.feed(&buffer[..end], false);
+                fed += end;
+            }
+            buffer.drain(..end);
+        }
+        drop(bytes);
+        if invalid == 0 || valid > 2 * invalid {
+            return Ok(UTF_8);
+        }
+        Ok(declared_in_xml(head).unwrap_or_else(|| {
+            let guess = detector.guess(None, Utf8Detection::Deny);
+            let cure =
+                "if letters look wrong, name the encoding with --encoding (over HTTP, ?encoding=)";
+            self.note =
+                Some(format!("the file is not UTF-8 and was read as {}; {cure}", guess.name()));
+            guess
+        }))
+    }
+}
+
+struct Limited<Inner> {
+    inner: Inner,
+    left: u64,
+    most: u64,
+}
+
+impl<Inner: Read> Read for Limited<Inner> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        self.left = self.left.checked_sub(count as u64).ok_or_else(|| {
+            let cure = "split it, or unpack it and use `mdpp import`";
+            io::Error::other(ImportError::TooLarge(format!(
+                "the input is larger than {} MiB once unpacked; {cure}",
+                self.most >> 20
+            )))
+        })?;
+        Ok(count)
+    }
+}
+
+fn first_bytes(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(HEAD_BYTES).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn refuse_other_formats(head: &[u8]) -> Result<(), ImportError> {
+    let what = match head {
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            "a spreadsheet or zip archive; save the sheet as CSV"
+        }
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "in UTF-32; save it as UTF-8",
+        [0x1f, 0x8b, ..] => "packed twice; unpack it once",
+        [b'%', b'P', b'D', b'F', ..] => "a PDF; send JSON, CSV or a feed",
+        _ => return Ok(()),
+    };
+    Err(ImportError::Malformed(format!("the input is {what}")))
+}
+
+/// Without a byte-order mark, UTF-16 shows in the zero bytes of its first, ASCII, characters.
+fn utf_16(head: &[u8]) -> Option<&'static Encoding> {
+    match head {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(&head[..head.len().min(300)]);
+    let declaration = start.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
+    let label = declaration.split("encoding").nth(1)?.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .filter(|encoding| encoding.output_encoding() != UTF_8)
+}

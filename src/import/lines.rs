@@ -1,0 +1,31 @@
+//! Lines of bounded length, whichever system ended them.
+
+use std::io::BufRead;
+
+use super::{ImportError, LARGEST_ROW};
+
+/// The next line without its LF, CR LF or CR; `None` at the end.
+pub(super) fn next_line(text: &mut dyn BufRead) -> Result<Option<String>, ImportError> {
+    let mut line = Vec::new();
+    loop {
+        let buffer = text.fill_buf()?;
+        let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+        let (taken, ending) = (end.unwrap_or(buffer.len()), end.map(|end| buffer[end]));
+        line.extend_from_slice(&buffer[..taken]);
+        text.consume(taken + usize::from(ending.is_some()));
+        if line.len() > LARGEST_ROW {
+            return Err(ImportError::row_too_large());
+        }
+        if ending == Some(b'\r') && text.fill_buf()?.first() == Some(&b'\n') {
+            text.consume(1);
+        }
+        if ending.is_some() || taken == 0 {
+            // Files joined end to end have byte-order marks in the middle, and DOS ends with ^Z.
+            let line = String::from_utf8_lossy(&line)
+                .trim_start_matches('\u{feff}')
+                .trim_end_matches('\u{1a}')
+                .to_owned();
+            return Ok(Some(line).filter(|line| ending.is_some() || !line.is_empty()));
+        }
+    }
+}

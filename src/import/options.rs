@@ -1,0 +1,103 @@
+//! What settles an ambiguous file. The command line and the HTTP query share these.
+
+use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::ImportError;
+use crate::article::quoted;
+
+#[derive(Clone, Debug, Default, Args, Serialize, Deserialize, IntoParams)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+#[command(about = None, long_about = None)]
+pub struct Options {
+    /// The format, if it cannot be told from the content
+    #[arg(long)]
+    #[param(inline)]
+    pub format: Option<Format>,
+    /// Read a field from a column of another name, as in title=Heading; repeatable
+    #[arg(long, value_name = "FIELD=COLUMN", value_delimiter = ',')]
+    pub map: Vec<String>,
+    /// The text encoding, as in windows-1250 or shift_jis
+    #[arg(long)]
+    pub encoding: Option<String>,
+    /// The separator of a table's cells: one character, or "tab"
+    #[arg(long)]
+    pub delimiter: Option<String>,
+    /// Whether 03/04/2025 starts with the day or the month
+    #[arg(long)]
+    #[param(inline)]
+    pub date_order: Option<DateOrder>,
+    /// Whether the decimal mark is a point or a comma
+    #[arg(long)]
+    #[param(inline)]
+    pub decimal: Option<DecimalMark>,
+    /// Report what would happen, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// What a feed's relative links are relative to.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub base_url: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Format {
+    Json,
+    Jsonl,
+    Csv,
+    Tsv,
+    Feed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DecimalMark {
+    Point,
+    Comma,
+}
+
+impl Options {
+    pub(super) fn delimiter(&self) -> Result<Option<char>, ImportError> {
+        let one_character = |text: &str| match text {
+            "tab" | "\\t" => Ok('\t'),
+            _ => text.parse().ok().filter(|c| !matches!(c, '"' | '\n' | '\r' | ' ')).ok_or_else(
+                || {
+                    ImportError::Malformed(format!(
+                        "the delimiter {} is not one character or \"tab\"",
+                        quoted(text)
+                    ))
+                },
+            ),
+        };
+        self.delimiter.as_deref().map(one_character).transpose()
+    }
+}
+
+impl Format {
+    /// What a file's name or a media type suggests.
+    pub fn suggested_by(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase();
+        let ends = |endings: &[&str]| {
+            endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+        };
+        [
+            (Self::Jsonl, &["ndjson", "jsonl", "jsonlines", "json-lines"][..]),
+            (Self::Json, &["json"]),
+            (Self::Csv, &["csv"]),
+            (Self::Tsv, &["tsv", "tab-separated-values"]),
+            (Self::Feed, &["xml", "rss", "atom"]),
+        ]
+        .into_iter()
+        .find_map(|(format, endings)| ends(endings).then_some(format))
+    }
+}

@@ -1,0 +1,265 @@
+use std::io::Write;
+
+use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::{ids, read, refusal, try_read};
+use crate::import::options::{DateOrder, DecimalMark};
+use crate::import::{ImportError, Options, parse_time};
+
+const CLEAN: &str = "id,title,text,url,published_at,quality\n\
+    a1,Café reopens,\"Rain, then sun – €5\",https://example.com/1,2025-03-14T00:00:00Z,1.5\n\
+    a2,\"The \"\"new\"\" ferry\",It sails at dawn,https://example.com/2,2025-04-03T00:00:00Z,2\n";
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn utf_16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
+#[test]
+fn a_table_gives_the_same_articles_however_it_was_saved() {
+    let clean = read(CLEAN).0;
+    assert_eq!(
+        (&*clean[1].title, &*clean[0].text, clean[0].quality),
+        ("The \"new\" ferry", "Rain, then sun – €5", Some(1.5))
+    );
+    let separated = |delimiter: &str| {
+        CLEAN.replace(", then", "\0").replace(',', delimiter).replace('\0', ", then")
+    };
+    let variants: Vec<Vec<u8>> = vec![
+        format!("\u{feff}{CLEAN}").into(),
+        utf_16(&format!("\u{feff}{CLEAN}"), u16::to_le_bytes),
+        utf_16(CLEAN, u16::to_be_bytes),
+        WINDOWS_1252.encode(CLEAN).0.into(),
+        gzip(CLEAN.as_bytes()),
+        CLEAN.replace('\n', "\r\n").into(),
+        CLEAN.replace('\n', "\r").into(),
+        separated("\t").into(),
+        separated(", ").into(),
+        format!("sep=;\n{}", separated(";").replace("1.5", "1,5")).into(),
+        format!("Weekly export, March\n\n{}", CLEAN.replace("\na2", "\n,,,\n\na2")).into(),
+        CLEAN.replace("id,title,text,url,published_at", "ID,Title ,description,Link,date").into(),
+        CLEAN
+            .replace("2025-03-14T00:00:00Z", "14/03/2025")
+            .replace("2025-04-03T00:00:00Z", "03/04/2025")
+            .into(),
+        CLEAN
+            .replace("2025-03-14T00:00:00Z", "3/14/25")
+            .replace("2025-04-03T00:00:00Z", "4/3/25")
+            .into(),
+        CLEAN
+            .replace("Café reopens", "Caf&eacute; <b>reopens</b>")
+            .replace("It sails at dawn", "<p>It sails</p><p>at dawn</p>")
+            .into(),
+        CLEAN
+            .replace("Café", "Cafe\u{301}")
+            .replace("\"The \"\"new\"\" ferry\"", "The \"new\" ferry")
+            .into(),
+    ];
+    for variant in variants {
+        let (articles, report) = read(&variant);
+        assert_eq!(
+            (articles, report.rejected),
+            (clean.clone(), vec![]),
+            "{}",
+            String::from_utf8_lossy(&variant)
+        );
+    }
+}
+
+#[test]
+fn json_gives_the_same_articles_in_each_of_its_forms() {
+    let (a, b) = (
+        r#"{"id": 12345678901234567890123, "title": "One", "tags": ["x", "y"]}"#,
+        r#"{"url": "https://example.com/2", "text": "Two"}"#,
+    );
+    let clean = read(format!("[{a},{b}]")).0;
+    assert_eq!(ids(&clean), ["12345678901234567890123", "https://example.com/2"]);
+    let spread =
+        |json: &str| json.replace('{', "{\n  ").replace(", \"", ",\n  \"").replace('}', "\n}");
+    for variant in [
+        format!("{a}\r\n\r\n{b}"),
+        format!("{{\"count\": 2, \"articles\": [{a},{b}]}}"),
+        format!("{}\n{}", spread(a), spread(b)),
+        format!("\u{feff} [\n{a},\n{b}\n]\n"),
+    ] {
+        assert_eq!(read(&variant).0, clean, "{variant}");
+    }
+    assert_eq!(read(a).0, clean[..1]);
+}
+
+#[test]
+fn bad_rows_are_refused_or_repaired_by_number_and_the_rest_import() {
+    let (articles, report) = read(
+        r#"{"id": "wide", "embedding": [1, 2, 3]}
+        {"id": "good", "embedding": [1, 2]}
+        {"id": "empty", "title": " "}
+        {"id": "zero", "embedding": [0, 0]}
+        {"id": "date", "title": "t", "published_at": "soon", "embedding": [2, 1]}
+        {"id": "nul", "title": "a\u0000b"}
+        {"id": "broken",
+        {"id": "expiry", "title": "t", "expires_at": "soon"}
+        {"id": "quality", "title": "t", "quality": -1}
+        {"id": "a\nb", "title": "t"}
+        {"id": "huge", "embedding": [1e999, 1]}
+        {"id": "good", "title": "another"}
+        7"#,
+    );
+    assert_eq!((ids(&articles), &*articles[2].title), (vec!["good", "date", "nul"], "ab"));
+    let causes = [
+        (1, "3 numbers"),
+        (3, "no title"),
+        (4, "zeros"),
+        (7, "JSON"),
+        (8, "expires_at"),
+        (9, "quality"),
+        (10, "control"),
+        (11, "embedding"),
+        (12, "row 2"),
+        (13, "object"),
+    ];
+    assert_eq!(report.rejected.len(), causes.len());
+    for (note, (row, cause)) in report.rejected.iter().zip(causes) {
+        assert!(note.row == row && note.reason.contains(cause), "{note:?}");
+    }
+    assert_eq!(report.repaired.iter().map(|note| note.row).collect::<Vec<_>>(), [5, 6]);
+}
+
+#[test]
+fn a_broken_table_row_costs_that_row_alone() {
+    let (articles, report) = read(
+        "id,title\n1,\"never closed\n2,fine\n3,too,many\n4,\"Quoted\" start\n5,\"two\nlines\"\n",
+    );
+    assert_eq!(
+        articles.iter().map(|article| &*article.title).collect::<Vec<_>>(),
+        ["fine", "\"Quoted\" start", "two lines"]
+    );
+    assert_eq!(report.rejected.iter().map(|note| note.row).collect::<Vec<_>>(), [2, 4]);
+}
+
+#[test]
+fn what_is_ambiguous_names_the_flag_that_settles_it() {
+    let (dates, numbers) = ("id,title,date\n1,t,03/04/2025\n", "id;title;quality\n1;t;1,250\n");
+    assert!(read(dates).1.rejected[0].reason.contains("--date-order"));
+    assert!(read(numbers).1.rejected[0].reason.contains("--decimal"));
+    let options = Options {
+        date_order: Some(DateOrder::Mdy),
+        decimal: Some(DecimalMark::Comma),
+        ..Options::default()
+    };
+    assert_eq!(try_read(dates, &options).unwrap().0[0].published_at, parse_time("2025-03-04"));
+    assert_eq!(try_read(numbers, &options).unwrap().0[0].quality, Some(1.25));
+    let conflicting = read(format!("{dates}2,t,13/01/2025\n3,t,01/13/2025\n"));
+    assert_eq!(ids(&conflicting.0), ["2", "3"]);
+}
+
+#[test]
+fn dates_are_read_in_their_usual_spellings() {
+    let expected = parse_time("2025-03-04T14:30:00Z");
+    assert_eq!(expected.unwrap().0, 1_741_098_600_000);
+    for text in [
+        "2025-03-04 14:30",
+        "2025-03-04T15:30:00+01:00",
+        "2025/3/4 2:30 PM",
+        "Tue, 04 Mar 2025 09:30:00 EST",
+        "Tue, 4 Mar 2025 09:30:00 -0500",
+        "March 4th, 2025 at 2:30 p.m.",
+        "04-Mar-25 14:30:00",
+        "4.3.2025 14:30",
+        "1741098600",
+        "1741098600000",
+        "45720.604166667",
+        "2025-03-04T14:30:00.000",
+    ] {
+        assert_eq!(parse_time(text), expected, "{text}");
+    }
+    assert!(
+        ["2025-02-30", "2025", "March 2025", "25:00", "2025-03-04 14:30 XYZ", "03/04/2025"]
+            .iter()
+            .all(|text| parse_time(text).is_none())
+    );
+}
+
+#[test]
+fn unknown_columns_are_reported_and_can_be_mapped() {
+    let table = "ref,Überschrift,author\n1,Eins,Desk\n";
+    assert!(refusal(table).contains("--map"));
+    let mapped = |pairs: &[&str]| {
+        try_read(
+            table,
+            &Options {
+                map: pairs.iter().map(|pair| (*pair).to_owned()).collect(),
+                ..Options::default()
+            },
+        )
+    };
+    let (articles, report) = mapped(&["id=ref", "überschrift=title"]).unwrap();
+    assert_eq!((&*articles[0].title, report.ignored_columns), ("Eins", vec!["author".to_owned()]));
+    assert!(
+        mapped(&["id=ref", "title=Überschrift", "text=missing"])
+            .unwrap_err()
+            .to_string()
+            .contains("\"missing\"")
+    );
+    assert!(refusal("id,title,Title\n1,a,b\n").contains("twice"));
+}
+
+#[test]
+fn stray_json_fields_never_become_labels() {
+    let (articles, report) =
+        read(r#"{"id": "a", "title": "t", "section": "x", "publisher": "y", "keywords": "z"}"#);
+    assert_eq!(
+        (
+            &articles[0].category,
+            &articles[0].source,
+            articles[0].tags.len(),
+            report.ignored_columns.len()
+        ),
+        (&None, &None, 0, 3)
+    );
+}
+
+#[test]
+fn a_guessed_encoding_is_reported_and_one_bad_byte_does_not_spoil_utf_8() {
+    let (articles, report) = read(SHIFT_JIS.encode("id,title\n1,新しい橋が開通しました\n").0);
+    assert!(
+        articles[0].title == "新しい橋が開通しました" && report.notes[0].contains("--encoding")
+    );
+    let (articles, report) =
+        read(["id,title\n1,crème brûlée à Noël\n2,bad ".as_bytes(), b"\xff\n"].concat());
+    assert_eq!((&*articles[0].title, report.repaired[0].row), ("crème brûlée à Noël", 3));
+}
+
+#[test]
+fn input_that_cannot_be_read_to_its_end_is_refused_whole() {
+    let packed = gzip(CLEAN.as_bytes());
+    assert!(refusal(&packed[..packed.len() - 12]).contains("cut short"));
+    assert!(refusal(r#"[{"id": "a", "title": "t"}, {"id": "#).contains("not valid JSON"));
+    assert!(refusal(b"PK\x03\x04").contains("CSV") && refusal(" \n").contains("empty"));
+    assert!(refusal("<html><body>Not found</body></html>").contains("web page"));
+}
+
+#[test]
+fn input_past_a_limit_is_refused() {
+    let bomb = gzip(&vec![b'\n'; 1 << 20]).repeat(500);
+    let long = "x".repeat(9 << 20);
+    for input in
+        [bomb, format!("id,title\n1,{long}").into(), format!("[{{\"id\": \"{long}\"}}]").into()]
+    {
+        assert!(matches!(try_read(input, &Options::default()), Err(ImportError::TooLarge(_))));
+    }
+    let deep = format!("{}{}", "[".repeat(100_000), "]".repeat(100_000));
+    assert_eq!(
+        read(format!("{{\"id\": \"a\", \"title\": \"t\", \"metadata\": {{\"a\": {deep}}}}}"))
+            .1
+            .rejected
+            .len(),
+        1
+    );
+}

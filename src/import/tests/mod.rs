@@ -1,0 +1,31 @@
+mod feeds;
+mod files;
+mod properties;
+
+use std::io::Cursor;
+
+use super::{ImportError, Options, Report};
+use crate::article::Article;
+use crate::testing::NOW;
+
+fn try_read(
+    bytes: impl AsRef<[u8]>,
+    options: &Options,
+) -> Result<(Vec<Article>, Report), ImportError> {
+    let mut batch = super::read(&mut Cursor::new(bytes.as_ref()), options, 100 << 20, NOW)?;
+    let articles = batch.next_articles(usize::MAX)?;
+    assert!(batch.next_articles(1)?.is_empty());
+    Ok((articles, batch.report))
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> (Vec<Article>, Report) {
+    try_read(bytes, &Options::default()).unwrap()
+}
+
+fn refusal(bytes: impl AsRef<[u8]>) -> String {
+    try_read(bytes, &Options::default()).unwrap_err().to_string()
+}
+
+fn ids(articles: &[Article]) -> Vec<&str> {
+    articles.iter().map(|article| article.id.as_str()).collect()
+}

@@ -1,0 +1,5 @@
+//! The `mdpp` command.
+
+fn main() -> std::process::ExitCode {
+    mdpp::run_command_line()
+}

@@ -1,0 +1,204 @@
+//! What a caller may ask of a draw.
+
+use jiff::civil::Date;
+use serde::{Deserialize, Deserializer, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::Baseline;
+use crate::article::{ArticleKey, Id, hash, quoted};
+use crate::recommender::error::check_length;
+use crate::recommender::{Error, Recommender};
+use crate::settings::{Method, Repeats};
+use crate::time::Span;
+
+const USUAL_K: usize = 10;
+const LARGEST_K: usize = 200;
+const MOST_LABELS: usize = 1_000;
+pub const MOST_IDS: usize = 200_000;
+
+/// Options for a draw. Filters act before the draw, which stays exact over what they leave.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema, IntoParams)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+#[schema(examples(json!({"k": 5, "category": ["Science"], "max_age": "7d"})))]
+pub struct DrawRequest {
+    /// The number of articles; 10 unless given.
+    #[schema(minimum = 1, maximum = 200)]
+    #[param(minimum = 1, maximum = 200)]
+    pub k: Option<usize>,
+    /// The day that the set belongs to; today in the reader's time zone unless given.
+    #[serde(deserialize_with = "day")]
+    #[schema(value_type = Option<String>, format = Date)]
+    #[param(value_type = Option<String>, format = Date)]
+    pub day: Option<Date>,
+    /// Makes the draw repeatable for the same reader, history and catalog.
+    pub seed: Option<u64>,
+    /// Only articles in one of these categories.
+    #[serde(deserialize_with = "one_or_many")]
+    pub category: Vec<String>,
+    /// Only articles with at least one of these tags.
+    #[serde(deserialize_with = "one_or_many")]
+    pub tags: Vec<String>,
+    /// Only articles from one of these sources.
+    #[serde(deserialize_with = "one_or_many")]
+    pub source: Vec<String>,
+    /// Only articles at most this old: `36h`, `7d`, `P7D`, or a number of seconds.
+    #[schema(value_type = Option<String>)]
+    #[param(value_type = Option<String>)]
+    pub max_age: Option<Span>,
+    /// Only these articles. Unknown ids are passed over.
+    pub candidates: Option<Vec<Id>>,
+    /// None of these articles. Unknown ids are passed over.
+    pub exclude: Option<Vec<Id>>,
+    /// Shown first, in this order, whatever the filters. They count towards `k`, and the rest of the
+    /// set avoids their like. One that is deleted, expired, excluded or disliked is left out.
+    pub pin: Option<Vec<Id>>,
+    /// Whether articles may be shown again; the server's setting unless given.
+    #[param(inline)]
+    pub repeats: Option<Repeats>,
+    /// From 0, nearly the top k by score, to 1, variety alone; the server's setting (0.5) unless given.
+    #[schema(minimum = 0, maximum = 1)]
+    #[param(minimum = 0, maximum = 1)]
+    pub diversity: Option<f64>,
+    /// The selection method; the server's setting unless given.
+    #[param(inline)]
+    pub method: Option<Method>,
+    /// Only for comparisons, which set it themselves.
+    #[serde(skip)]
+    pub baseline: Option<Baseline>,
+}
+
+/// The articles that a request names.
+#[derive(Clone, Default)]
+pub struct NamedArticles {
+    pub candidates: Option<Vec<ArticleKey>>,
+    pub exclude: Vec<ArticleKey>,
+    pub pin: Vec<ArticleKey>,
+}
+
+impl DrawRequest {
+    pub fn size(&self) -> usize {
+        self.k.unwrap_or(USUAL_K)
+    }
+
+    pub fn check(&self) -> Result<(), Error> {
+        if !(1..=LARGEST_K).contains(&self.size()) {
+            return Err(Error::invalid("k", format!("it must be from 1 to {LARGEST_K}")));
+        }
+        if self.diversity.is_some_and(|diversity| !(0.0..=1.0).contains(&diversity)) {
+            return Err(Error::invalid("diversity", "it must be from 0 to 1"));
+        }
+        for (field, labels) in
+            [("category", &self.category), ("tags", &self.tags), ("source", &self.source)]
+        {
+            check_length(field, labels.len(), MOST_LABELS)?;
+        }
+        let lists = [
+            ("candidates", &self.candidates, MOST_IDS),
+            ("exclude", &self.exclude, MOST_IDS),
+            ("pin", &self.pin, LARGEST_K),
+        ];
+        lists.into_iter().try_for_each(|(field, ids, most)| {
+            check_length(field, ids.as_ref().map_or(0, Vec::len), most)
+        })
+    }
+
+    /// The same for requests that mean the same. It is stored, so options that are not given must
+    /// not count: a later release may have more of them.
+    pub(super) fn options_hash(&self) -> u64 {
+        let mut plain = Self { k: Some(self.size()), day: None, ..self.clone() };
+        for labels in [&mut plain.category, &mut plain.tags, &mut plain.source] {
+            labels.iter_mut().for_each(|label| *label = label.trim().to_lowercase());
+            labels.sort();
+        }
+        [&mut plain.candidates, &mut plain.exclude]
+            .into_iter()
+            .flatten()
+            .for_each(|ids| ids.sort());
+        let json = serde_json::to_value(&plain).unwrap_or_default();
+        let given = json.as_object().into_iter().flatten().filter(|(_, value)| {
+            !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty())
+        });
+        hash(
+            &given
+                .map(|(name, value)| format!("{name}={value}"))
+                .collect::<std::collections::BTreeSet<_>>(),
+        )
+    }
+}
+
+impl NamedArticles {
+    pub fn all(&self) -> impl Iterator<Item = &ArticleKey> {
+        self.candidates.iter().flatten().chain(&self.pin)
+    }
+}
+
+impl Recommender {
+    /// An id that is unknown and has commas in it is taken for a list.
+    pub(super) async fn resolve_ids(&self, request: &DrawRequest) -> Result<NamedArticles, Error> {
+        let ids = [&request.candidates, &request.exclude, &request.pin]
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(Id::as_str);
+        let parts =
+            ids.clone().filter(|id| id.contains(',')).flat_map(|id| id.split(',')).take(MOST_IDS);
+        let known = self.keys_of(ids.chain(parts).collect()).await?;
+        let keys = |id: &Id| -> Vec<Option<ArticleKey>> {
+            known.get(id.as_str()).map_or_else(
+                || id.0.split(',').map(|part| known.get(part).copied()).collect(),
+                |&key| vec![Some(key)],
+            )
+        };
+        let found = |ids: &Vec<Id>| ids.iter().flat_map(keys).flatten().collect::<Vec<_>>();
+
+        let mut pin = Vec::new();
+        for id in request.pin.iter().flatten() {
+            for key in keys(id) {
+                let key = key.ok_or_else(|| {
+                    Error::invalid("pin", format!("there is no article {}", quoted(id.as_str())))
+                })?;
+                pin.extend(Some(key).filter(|key| !pin.contains(key)));
+                check_length("pin", pin.len(), request.size()).map_err(|_| {
+                    Error::invalid(
+                        "pin",
+                        format!("it names more articles than k, which is {}", request.size()),
+                    )
+                })?;
+            }
+        }
+        Ok(NamedArticles {
+            candidates: request.candidates.as_ref().map(found),
+            exclude: request.exclude.as_ref().map(found).unwrap_or_default(),
+            pin,
+        })
+    }
+}
+
+fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected text or a list of texts")]
+    enum OneOrMany {
+        One(String),
+        Many(Vec<String>),
+        Neither,
+    }
+    Ok(match OneOrMany::deserialize(deserializer)? {
+        OneOrMany::One(one) => vec![one],
+        OneOrMany::Many(many) => many,
+        OneOrMany::Neither => Vec::new(),
+    })
+}
+
+fn day<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Date>, D::Error> {
+    let parse = |text: String| {
+        let day = text.parse().ok().filter(|_| text.len() == 10 && text.as_bytes()[4] == b'-');
+        day.ok_or_else(|| {
+            serde::de::Error::custom(format!(
+                "{} is not a day written as YYYY-MM-DD",
+                quoted(&text)
+            ))
+        })
+    };
+    Option::<String>::deserialize(deserializer)?.map(parse).transpose()
+}

@@ -1,0 +1,194 @@
+//! What is known about a user, and their scores.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::error::check_length;
+use super::learning::Taste;
+use super::{Error, MOST_IDS, Recommender, user_key};
+use crate::article::{Id, quoted};
+use crate::catalog::Scorer;
+use crate::settings::TasteRule;
+use crate::store::{User, UserChange};
+
+const MOST_INTERESTS: usize = 100;
+const LONGEST_INTEREST: usize = 200;
+const LEARNED_LABELS: usize = 4;
+const LEARNED_INTERESTS: usize = 10;
+
+/// What the service knows about a reader.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = User, examples(json!({
+    "user": "u1", "theta": [0.4, -0.4], "theta_labels": {"category:travel": 0.9}, "previous": ["a1"],
+    "interests": ["cycling", "Travel", "ferry"], "declared_interests": ["cycling"], "timezone": "Europe/Lisbon", "sets": 3
+})))]
+pub struct UserView {
+    pub user: String,
+    /// The sum of the terms of Eq. 32, on the articles' own features and then on those from text.
+    pub theta: Vec<f64>,
+    /// The part of θ on categories, tags and sources.
+    pub theta_labels: BTreeMap<String, f64>,
+    /// The articles of the last set.
+    pub previous: Vec<String>,
+    /// In words: those declared, then those learned, strongest first.
+    pub interests: Vec<String>,
+    pub declared_interests: Vec<String>,
+    pub timezone: String,
+    /// The number of sets drawn.
+    pub sets: usize,
+}
+
+/// What a reader declares. A field that is left out stays as it is.
+#[derive(Debug, Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"interests": ["cycling", "Science"], "timezone": "Europe/Lisbon"})))]
+pub struct UserSettings {
+    /// Words, phrases, categories, tags or sources. They shape sets from the first one on.
+    pub interests: Option<Vec<String>>,
+    /// An IANA name. It decides when the reader's day begins.
+    pub timezone: Option<String>,
+}
+
+/// Scores in the order asked for.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(examples(json!({"scores": [{"id": "a1", "score": 0.42}]})))]
+pub struct Scores {
+    pub scores: Vec<Score>,
+}
+
+/// One article's score for one reader.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Score {
+    pub id: String,
+    /// ln q, or null if the article is unknown, deleted or expired.
+    #[schema(required)]
+    pub score: Option<f64>,
+}
+
+impl Recommender {
+    pub async fn user(&self, user_id: &str) -> Result<UserView, Error> {
+        self.describe(self.existing_user(user_id).await?).await
+    }
+
+    /// Creates the user if need be.
+    pub async fn declare(&self, user_id: &str, settings: &UserSettings) -> Result<UserView, Error> {
+        let interests = settings.interests.as_deref().map(checked_interests).transpose()?;
+        let unknown = |name: &str| {
+            Error::invalid(
+                "timezone",
+                format!("{} is not an IANA time zone, such as Europe/Lisbon", quoted(name)),
+            )
+        };
+        let canonical = |name: &str| {
+            TimeZone::get(name)
+                .ok()
+                .and_then(|zone| Some(zone.iana_name()?.to_owned()))
+                .ok_or_else(|| unknown(name))
+        };
+        let timezone = settings.timezone.as_deref().map(canonical).transpose()?;
+        let _turn = self.lock_user(user_key(user_id)?).await;
+        self.caches.forget_user(user_id);
+        loop {
+            let mut user = self.user_or_new(user_id).await?;
+            user.state.interests = interests.clone().unwrap_or(user.state.interests);
+            user.state.timezone = timezone.clone().or(user.state.timezone);
+            if self.commit(UserChange::new(user.clone(), self.clock.now())).await? {
+                return self.describe(user).await;
+            }
+        }
+    }
+
+    pub async fn erase_user(&self, user_id: &str) -> Result<(), Error> {
+        let key = user_key(user_id)?;
+        let _turn = self.lock_user(key).await;
+        self.caches.forget_user(user_id);
+        if self.store.erase_user(key).await? {
+            Ok(())
+        } else {
+            Err(Error::no_such("user", user_id))
+        }
+    }
+
+    /// An unknown user gets a new reader's scores, and is not created.
+    pub async fn scores(&self, user_id: &str, ids: Vec<Id>) -> Result<Scores, Error> {
+        check_length("articles", ids.len(), MOST_IDS)?;
+        let user = self.user_or_new(user_id).await?;
+        let keys = self.keys_of(ids.iter().map(Id::as_str).collect()).await?;
+        let view = self.live.view_with(keys.values().max()).await?;
+        let (profile, _) = self.profile(&user, &view).await?;
+        let taste = Taste::new(&profile.taught, &user.state.interests, &view, &self.settings);
+        self.compute(move || {
+            let (scorer, base) = (Scorer::new(&view.catalog, taste.preference), view.base());
+            let of_slot = |slot: usize| {
+                let (features, labels) = scorer.parts(slot);
+                base[slot] + features + labels
+            };
+            let score = |Id(id): Id| Score {
+                score: keys.get(&id).and_then(|&key| view.present_slot(key)).map(of_slot),
+                id,
+            };
+            Scores { scores: ids.into_iter().map(score).collect() }
+        })
+        .await
+    }
+
+    pub(super) async fn existing_user(&self, user_id: &str) -> Result<User, Error> {
+        self.store.user(user_key(user_id)?).await?.ok_or_else(|| Error::no_such("user", user_id))
+    }
+
+    async fn describe(&self, user: User) -> Result<UserView, Error> {
+        let previous = user.state.recent.last().cloned().unwrap_or_default();
+        let view = self.live.view_with(previous.iter().max()).await?;
+        let cards = self.cards(previous.clone(), &view).await?;
+        let taught = self.profile(&user, &view).await?.0.taught;
+
+        let catalog = Arc::clone(&view.catalog);
+        let liked = Taste::new(&taught, &[], &view, &self.settings).liked_labels;
+        let labels = liked.iter().take(LEARNED_LABELS).map(|&label| catalog.labels.spelling(label));
+        let weights =
+            if self.settings.taste == TasteRule::Bounded { &taught.recent } else { &taught.theta };
+        let words = catalog.model.loadings.top_words(
+            &weights[catalog.layout().text_range()],
+            if user.marks.clicked.is_empty() { 0 } else { LEARNED_INTERESTS },
+        );
+        let mut interests = user.state.interests.clone();
+        for learned in labels.chain(words).take(LEARNED_INTERESTS) {
+            if !interests.iter().any(|known| known.to_lowercase() == learned.to_lowercase()) {
+                interests.push(learned.to_owned());
+            }
+        }
+
+        let named = taught.theta_labels.iter().filter(|(label, _)| !label.is_absence());
+        Ok(UserView {
+            theta_labels: named
+                .map(|(label, &weight)| (format!("{}:{}", label.0.name(), label.1), weight))
+                .collect(),
+            theta: taught.theta,
+            previous: previous.iter().filter_map(|key| Some(cards.get(key)?.id.clone())).collect(),
+            interests,
+            timezone: self.timezone(&user).iana_name().unwrap_or("UTC").to_owned(),
+            declared_interests: user.state.interests,
+            sets: user.state.sets_drawn,
+            user: user.id,
+        })
+    }
+}
+
+fn checked_interests(interests: &[String]) -> Result<Vec<String>, Error> {
+    check_length("interests", interests.len(), MOST_INTERESTS)?;
+    match interests.iter().find(|interest| interest.len() > LONGEST_INTEREST) {
+        Some(long) => Err(Error::invalid(
+            "interests",
+            format!("{} is longer than {LONGEST_INTEREST} bytes", quoted(long)),
+        )),
+        None => Ok(interests
+            .iter()
+            .map(|interest| interest.trim().to_owned())
+            .filter(|interest| !interest.is_empty())
+            .collect()),
+    }
+}

@@ -1,0 +1,233 @@
+//! Reading and deleting articles.
+
+use foldhash::HashMap;
+
+use super::statement::{ROWS_PER_STATEMENT, Row, Statement, sql};
+use super::{Store, StoreError};
+use crate::article::{Article, ArticleKey, StoredArticle};
+use crate::time::Time;
+
+const SELECT: &str = "SELECT key, revision, dated_at, deleted_at, id, title, text, url, image, category, tags, source, \
+     published_at, expires_at, quality, embedding, features, metadata FROM articles";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CatalogState {
+    pub revision: i64,
+    pub last_key: ArticleKey,
+    pub model: Option<i64>,
+}
+
+/// Which articles count as present.
+#[derive(Clone, Copy, Debug)]
+pub struct Visibility {
+    pub now: Time,
+    /// Articles dated before this have expired by age.
+    pub oldest: Time,
+}
+
+/// A page of the present articles, in the order that they arrived.
+pub struct ArticleSearch<'a> {
+    pub after: ArticleKey,
+    pub limit: u32,
+    /// Text that the title or id must hold.
+    pub words: Option<&'a str>,
+}
+
+/// What a set shows of an article.
+#[derive(Clone, Debug)]
+pub struct Card {
+    pub id: String,
+    pub title: String,
+    pub summary: String,
+    pub url: Option<String>,
+    pub image: Option<String>,
+    pub category: Option<String>,
+    pub tags: Vec<String>,
+    pub source: Option<String>,
+    pub metadata: Option<String>,
+}
+
+impl Store {
+    pub async fn catalog_state(&self) -> Result<CatalogState, StoreError> {
+        let row =
+            self.database.read_one(sql("SELECT revision, last_key, model FROM catalog")).await?;
+        let row = row.ok_or(sqlx::Error::RowNotFound)?;
+        Ok(CatalogState { revision: row.get(0)?, last_key: row.key(1)?, model: row.get(2)? })
+    }
+
+    /// The next articles by key, deleted ones included, up to the key `last`.
+    pub async fn articles_after_key(
+        &self,
+        after: ArticleKey,
+        last: ArticleKey,
+        limit: u32,
+    ) -> Result<Vec<StoredArticle>, StoreError> {
+        self.articles(
+            sql(SELECT)
+                .then("WHERE key > ? AND key <= ? ORDER BY key LIMIT ?")
+                .bind(after)
+                .bind(last)
+                .bind(limit),
+        )
+        .await
+    }
+
+    /// As [`articles_after_key`](Self::articles_after_key), without those that bring both vectors.
+    pub async fn texts_after_key(
+        &self,
+        after: ArticleKey,
+        last: ArticleKey,
+        limit: u32,
+    ) -> Result<Vec<StoredArticle>, StoreError> {
+        let clause = "WHERE key > ? AND key <= ? AND (embedding IS NULL OR features IS NULL) ORDER BY key LIMIT ?";
+        self.articles(sql(SELECT).then(clause).bind(after).bind(last).bind(limit)).await
+    }
+
+    /// The next changes by revision, up to the revision `last`, to articles up to `last_key`.
+    pub async fn articles_after_revision(
+        &self,
+        after: i64,
+        last: i64,
+        last_key: ArticleKey,
+        limit: u32,
+    ) -> Result<Vec<StoredArticle>, StoreError> {
+        // "+ 0" keeps the planner on the index of revisions.
+        let clause =
+            "WHERE revision > ? AND revision <= ? AND key + 0 <= ? ORDER BY revision LIMIT ?";
+        self.articles(sql(SELECT).then(clause).bind(after).bind(last).bind(last_key).bind(limit))
+            .await
+    }
+
+    pub async fn article(
+        &self,
+        id: &str,
+        visibility: Visibility,
+    ) -> Result<Option<StoredArticle>, StoreError> {
+        Ok(self.articles(present(visibility).then("AND id = ?").bind(id)).await?.pop())
+    }
+
+    pub async fn search_articles(
+        &self,
+        search: &ArticleSearch<'_>,
+        visibility: Visibility,
+    ) -> Result<Vec<StoredArticle>, StoreError> {
+        let mut statement = present(visibility).then("AND key > ?").bind(search.after);
+        if let Some(words) = search.words {
+            let pattern =
+                format!("%{}%", words.replace('!', "!!").replace('%', "!%").replace('_', "!_"));
+            statement = statement
+                .then("AND (lower(title) LIKE lower(?) ESCAPE '!' OR id = ?)")
+                .bind(pattern)
+                .bind(words);
+        }
+        self.articles(statement.then("ORDER BY key LIMIT ?").bind(search.limit)).await
+    }
+
+    /// The keys of those ids that are known, deleted articles included.
+    pub async fn article_keys(
+        &self,
+        ids: &[&str],
+    ) -> Result<HashMap<String, ArticleKey>, StoreError> {
+        let mut keys = HashMap::default();
+        for ids in ids.chunks(ROWS_PER_STATEMENT) {
+            for row in self
+                .database
+                .read(sql("SELECT id, key FROM articles WHERE id IN").list(ids.iter().copied()))
+                .await?
+            {
+                keys.insert(row.get(0)?, row.key(1)?);
+            }
+        }
+        Ok(keys)
+    }
+
+    pub async fn cards(&self, keys: &[ArticleKey]) -> Result<Vec<(ArticleKey, Card)>, StoreError> {
+        const SELECT: &str = "SELECT key, id, title, substr(text, 1, 241), url, image, category, tags, source, metadata FROM articles WHERE key IN";
+        let mut cards = Vec::with_capacity(keys.len());
+        for keys in keys.chunks(ROWS_PER_STATEMENT) {
+            for row in self.database.read(sql(SELECT).list(keys.iter().copied())).await? {
+                let card = Card {
+                    id: row.get(1)?,
+                    title: row.get(2)?,
+                    summary: summary(row.get(3)?),
+                    url: row.get(4)?,
+                    image: row.get(5)?,
+                    category: row.get(6)?,
+                    tags: row.json(7)?,
+                    source: row.get(8)?,
+                    metadata: row.get(9)?,
+                };
+                cards.push((row.key(0)?, card));
+            }
+        }
+        Ok(cards)
+    }
+
+    /// Says whether there was such an article.
+    pub async fn delete_article(&self, id: &str, now: Time) -> Result<bool, StoreError> {
+        let mut transaction = self.database.begin().await?;
+        let revision: i64 = transaction
+            .one(sql("UPDATE catalog SET revision = revision + 1 RETURNING revision"))
+            .await?
+            .get(0)?;
+        let update = sql(
+            "UPDATE articles SET deleted_at = ?, revision = ? WHERE id = ? AND deleted_at IS NULL RETURNING key",
+        );
+        if transaction.run(update.bind(now).bind(revision).bind(id)).await?.is_empty() {
+            return Ok(false);
+        }
+        transaction.commit().await?;
+        Ok(true)
+    }
+
+    async fn articles(&self, statement: Statement) -> Result<Vec<StoredArticle>, StoreError> {
+        self.database.read(statement).await?.iter().map(stored_article).collect()
+    }
+}
+
+fn present(visibility: Visibility) -> Statement {
+    let clause =
+        "WHERE deleted_at IS NULL AND (expires_at IS NULL OR expires_at > ?) AND dated_at > ?";
+    sql(SELECT).then(clause).bind(visibility.now).bind(visibility.oldest)
+}
+
+/// At most 240 characters, ending at a word where there is one.
+fn summary(start: &str) -> String {
+    match start.char_indices().nth(240) {
+        Some((end, _)) => format!(
+            "{}…",
+            start[..start[..end].rfind(' ').filter(|&at| at > end / 2).unwrap_or(end)].trim_end()
+        ),
+        None => start.to_owned(),
+    }
+}
+
+fn stored_article(row: &Row) -> Result<StoredArticle, StoreError> {
+    let vector = |column: usize| -> Result<Option<Vec<f64>>, StoreError> {
+        Ok(row
+            .get::<Option<&[u8]>>(column)?
+            .map(|bytes| bytes.as_chunks::<8>().0.iter().map(|&x| f64::from_le_bytes(x)).collect()))
+    };
+    Ok(StoredArticle {
+        key: row.key(0)?,
+        revision: row.get(1)?,
+        dated_at: Time(row.get(2)?),
+        deleted: row.time(3)?.is_some(),
+        article: Article {
+            id: row.get(4)?,
+            title: row.get(5)?,
+            text: row.get(6)?,
+            url: row.get(7)?,
+            image: row.get(8)?,
+            category: row.get(9)?,
+            tags: row.json(10)?,
+            source: row.get(11)?,
+            published_at: row.time(12)?,
+            expires_at: row.time(13)?,
+            quality: row.get(14)?,
+            embedding: vector(15)?,
+            features: vector(16)?,
+            metadata: row.get(17)?,
+        },
+    })
+}

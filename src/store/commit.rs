@@ -1,0 +1,265 @@
+//! Writing changes to users. Changes that wait while one commit is on its way to the disk go into
+//! the next together, so many share one sync. Each is still all or nothing, and is acknowledged only
+//! once it is durable. The work runs in a task of its own, which no caller can cancel halfway.
+
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+use tokio::sync::{mpsc, oneshot};
+
+use super::database::{Database, Transaction};
+use super::statement::{Value, sql, values};
+use super::users::digest;
+use super::{
+    DailyTotals, Digest, FeedbackRecord, Receipt, Sequence, SetRecord, Store, StoreError, User,
+    Vote,
+};
+use crate::time::Time;
+
+const LARGEST_GROUP: usize = 128;
+
+/// One draw, piece of feedback or other change to one user.
+pub struct UserChange {
+    /// As it is to be, with the version that it was read at. Its profile is written if present.
+    pub user: User,
+    pub now: Time,
+    /// With the key under which it is the set of the day, if it is.
+    pub set: Option<(SetRecord, Option<String>)>,
+    pub feedback: Option<FeedbackRecord>,
+    pub votes: Vec<Vote>,
+    pub totals: Option<DailyTotals>,
+    /// The JSON that is to replace the feedback up to this number.
+    pub legacy: Option<(String, Sequence)>,
+    pub receipt: Option<Receipt>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Commit {
+    /// Durable, with the id of its ballot if it had votes.
+    Done(Option<i64>),
+    /// The user changed after being read. Nothing was written.
+    Stale,
+    /// Another request has used the idempotency key. Nothing was written.
+    KeyUsed,
+}
+
+pub(super) type Waiting = (UserChange, oneshot::Sender<Result<Commit, StoreError>>);
+
+impl UserChange {
+    pub fn new(mut user: User, now: Time) -> Self {
+        user.profile = None;
+        Self {
+            user,
+            now,
+            set: None,
+            feedback: None,
+            votes: Vec::new(),
+            totals: None,
+            legacy: None,
+            receipt: None,
+        }
+    }
+}
+
+impl Store {
+    pub async fn commit(&self, change: UserChange) -> Result<Commit, StoreError> {
+        let (reply, answer) = oneshot::channel();
+        self.commits.send((change, reply)).map_err(|_| sqlx::Error::PoolClosed)?;
+        answer.await.map_err(|_| sqlx::Error::PoolClosed)?
+    }
+}
+
+pub(super) async fn run(database: Database, mut queue: mpsc::UnboundedReceiver<Waiting>) {
+    let mut group = Vec::new();
+    while queue.recv_many(&mut group, LARGEST_GROUP).await > 0 {
+        let (changes, replies): (Vec<_>, Vec<_>) = group.drain(..).unzip();
+        let written = write(&database, changes).await;
+        for (position, reply) in replies.into_iter().enumerate() {
+            // A caller that has gone needs no answer.
+            let _ = reply
+                .send(written.as_ref().map(|commits| commits[position]).map_err(StoreError::clone));
+        }
+    }
+}
+
+/// Keeps other servers from changing users until the transaction ends. Gives the last ballot's id.
+pub(super) async fn lock_users(transaction: &mut Transaction) -> Result<i64, StoreError> {
+    let select = sql("SELECT last_vote FROM counters");
+    // A SQLite transaction holds the whole database already.
+    let locking = if matches!(transaction, Transaction::Postgres(_)) {
+        select.then("FOR UPDATE")
+    } else {
+        select
+    };
+    transaction.one(locking).await?.get(0)
+}
+
+/// Gives the number of receipts whose keys were new.
+pub(super) async fn insert_receipts(
+    transaction: &mut Transaction,
+    receipts: Vec<(Receipt, Option<Digest>, Time)>,
+) -> Result<usize, StoreError> {
+    let rows = receipts.into_iter().map(|(receipt, user, now)| {
+        values![receipt.key, receipt.fingerprint, user, now, receipt.response]
+    });
+    Ok(transaction
+        .run(
+            sql("INSERT INTO receipts")
+                .rows(rows)
+                .then("ON CONFLICT (key) DO NOTHING RETURNING created_at"),
+        )
+        .await?
+        .len())
+}
+
+async fn write(database: &Database, changes: Vec<UserChange>) -> Result<Vec<Commit>, StoreError> {
+    let mut transaction = database.begin().await?;
+    let mut rows = Rows { last_vote: lock_users(&mut transaction).await?, ..Rows::default() };
+
+    let select = sql("SELECT user_key, version FROM users WHERE user_key IN")
+        .list(changes.iter().map(|change| change.user.key));
+    let mut versions = HashMap::default();
+    for row in transaction.run(select).await? {
+        versions.insert(digest(&row, 0)?, row.get::<i64>(1)?);
+    }
+    let keys: Vec<Digest> =
+        changes.iter().filter_map(|change| Some(change.receipt.as_ref()?.key)).collect();
+    let mut used_keys = HashSet::default();
+    if !keys.is_empty() {
+        for row in transaction.run(sql("SELECT key FROM receipts WHERE key IN").list(keys)).await? {
+            used_keys.insert(digest(&row, 0)?);
+        }
+    }
+
+    let mut commits = Vec::with_capacity(changes.len());
+    for change in changes {
+        commits.push(if versions.get(&change.user.key).copied() != change.user.version {
+            Commit::Stale
+        } else if change.receipt.as_ref().is_some_and(|receipt| !used_keys.insert(receipt.key)) {
+            Commit::KeyUsed
+        } else {
+            // Random, so that an erased and recreated user never passes for the old one.
+            let version = rand::random();
+            versions.insert(change.user.key, version);
+            rows.add(change, version)?
+        });
+    }
+    rows.insert(&mut transaction).await?;
+    transaction.commit().await?;
+    Ok(commits)
+}
+
+/// The rows of a group, by table.
+#[derive(Default)]
+struct Rows {
+    users: Vec<Vec<Value>>,
+    profiles: Vec<Vec<Value>>,
+    legacies: Vec<Vec<Value>>,
+    sets: Vec<Vec<Value>>,
+    feedback: Vec<Vec<Value>>,
+    votes: Vec<Vec<Value>>,
+    last_vote: i64,
+    folded: Vec<(Digest, Sequence)>,
+    receipts: Vec<(Receipt, Option<Digest>, Time)>,
+    totals: BTreeMap<(String, String), (i64, i64, i64, f64)>,
+}
+
+impl Rows {
+    fn add(&mut self, change: UserChange, version: i64) -> Result<Commit, StoreError> {
+        let UserChange { user, now, set, feedback, votes, totals, legacy, receipt } = change;
+        let key = user.key;
+        self.users.push(values![
+            key,
+            user.id,
+            version,
+            serde_json::to_string(&user.state)?,
+            user.marks.into_bytes()?
+        ]);
+        self.profiles.extend(user.profile.map(|profile| values![key, profile]));
+        self.receipts.extend(receipt.map(|receipt| (receipt, Some(key), now)));
+        if let Some((set, day_key)) = set {
+            self.sets.push(values![
+                key,
+                set.sequence,
+                day_key,
+                set.created_at,
+                serde_json::to_string(&set)?
+            ]);
+        }
+        if let Some(feedback) = feedback {
+            self.feedback.push(values![
+                key,
+                feedback.sequence,
+                feedback.created_at,
+                serde_json::to_string(&feedback)?
+            ]);
+        }
+        if let Some((legacy, through)) = legacy {
+            self.legacies.push(values![key, legacy]);
+            self.folded.push((key, through));
+        }
+        if let Some(change) = totals {
+            let sums = self.totals.entry((change.day, change.method)).or_default();
+            *sums = (
+                sums.0 + change.sets,
+                sums.1 + change.items,
+                sums.2 + change.clicks,
+                sums.3 + change.diversity,
+            );
+        }
+        if votes.is_empty() {
+            return Ok(Commit::Done(None));
+        }
+        self.last_vote += 1;
+        self.votes.push(values![self.last_vote, key, now, serde_json::to_string(&votes)?]);
+        Ok(Commit::Done(Some(self.last_vote)))
+    }
+
+    async fn insert(self, transaction: &mut Transaction) -> Result<(), StoreError> {
+        if !self.votes.is_empty() {
+            transaction.run(sql("UPDATE counters SET last_vote = ?").bind(self.last_vote)).await?;
+        }
+        for (table, rows, replacing) in [
+            ("users", self.users, Some(("user_key", "version, state, bitmaps"))),
+            ("profiles", self.profiles, Some(("user_key", "profile"))),
+            ("legacies", self.legacies, Some(("user_key", "body"))),
+            ("feedback", self.feedback, Some(("user_key, seq", "body"))),
+            ("sets", self.sets, None),
+            ("votes", self.votes, None),
+        ] {
+            if !rows.is_empty() {
+                let insert = sql(format!("INSERT INTO {table}")).rows(rows);
+                transaction
+                    .run(if let Some((key, columns)) = replacing {
+                        insert.or_update(key, columns)
+                    } else {
+                        insert
+                    })
+                    .await?;
+            }
+        }
+        for (user, through) in self.folded {
+            transaction
+                .run(
+                    sql("DELETE FROM feedback WHERE user_key = ? AND seq <= ?")
+                        .bind(user)
+                        .bind(through),
+                )
+                .await?;
+        }
+        if !self.receipts.is_empty() {
+            insert_receipts(transaction, self.receipts).await?;
+        }
+        if !self.totals.is_empty() {
+            let rows = self
+                .totals
+                .into_iter()
+                .map(|((day, method), sums)| values![day, method, sums.0, sums.1, sums.2, sums.3]);
+            let add = "ON CONFLICT (day, method) DO UPDATE SET sets = daily_totals.sets + excluded.sets, \
+                 items = daily_totals.items + excluded.items, clicks = daily_totals.clicks + excluded.clicks, \
+                 diversity = daily_totals.diversity + excluded.diversity";
+            transaction.run(sql("INSERT INTO daily_totals").rows(rows).then(add)).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,259 @@
+//! Connections and transactions: the seam between the two databases.
+
+use std::convert::Infallible;
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use futures_util::TryStreamExt;
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{AssertSqlSafe, ConnectOptions, PgPool, Postgres, Sqlite, SqlitePool};
+
+use super::StoreError;
+use super::statement::{Row, Statement, Value, sql};
+
+/// How long a write waits for another, which may be a large import.
+const WRITE_PATIENCE: Duration = Duration::from_secs(120);
+
+/// A SQLite file, or a PostgreSQL URL.
+#[derive(Clone)]
+pub enum Location {
+    File(PathBuf),
+    Postgres(String),
+}
+
+#[derive(Clone)]
+pub(super) enum Database {
+    /// SQLite has one writer at a time, so one connection writes and the others read.
+    Sqlite {
+        writer: SqlitePool,
+        readers: SqlitePool,
+    },
+    Postgres(PgPool),
+}
+
+/// Rolls back if dropped.
+pub(super) enum Transaction {
+    Sqlite(sqlx::Transaction<'static, Sqlite>),
+    Postgres(sqlx::Transaction<'static, Postgres>),
+}
+
+macro_rules! query {
+    ($database:ty, $text:expr, $parameters:expr) => {
+        $parameters.into_iter().fold(
+            sqlx::query::<$database>(AssertSqlSafe($text)),
+            |query, value| match value {
+                Value::Integer(value) => query.bind(value),
+                Value::Real(value) => query.bind(value),
+                Value::Text(value) => query.bind(value),
+                Value::Bytes(value) => query.bind(value),
+            },
+        )
+    };
+}
+
+async fn on_sqlite<'c>(
+    executor: impl sqlx::SqliteExecutor<'c>,
+    statement: Statement,
+) -> Result<Vec<Row>, StoreError> {
+    let rows = query!(Sqlite, statement.sql, statement.parameters).fetch_all(executor).await?;
+    Ok(rows.into_iter().map(Row::Sqlite).collect())
+}
+
+async fn on_postgres<'c>(
+    executor: impl sqlx::PgExecutor<'c>,
+    statement: Statement,
+) -> Result<Vec<Row>, StoreError> {
+    let text = statement.numbered();
+    let rows = query!(Postgres, text, statement.parameters).fetch_all(executor).await?;
+    Ok(rows.into_iter().map(Row::Postgres).collect())
+}
+
+impl Database {
+    pub async fn open(location: &Location) -> Result<Self, StoreError> {
+        match location {
+            Location::File(path) => {
+                let options = SqliteConnectOptions::new()
+                    .filename(path)
+                    .busy_timeout(WRITE_PATIENCE)
+                    .statement_cache_capacity(256)
+                    .disable_statement_logging();
+                let pool = |size| {
+                    SqlitePoolOptions::new()
+                        .max_connections(size)
+                        .test_before_acquire(false)
+                        .acquire_timeout(WRITE_PATIENCE)
+                        .idle_timeout(None)
+                        .max_lifetime(None)
+                };
+                let writing = options
+                    .clone()
+                    .create_if_missing(true)
+                    .synchronous(SqliteSynchronous::Full)
+                    .pragma("secure_delete", "ON")
+                    .pragma("journal_size_limit", "16777216")
+                    .pragma("cache_size", "-16384");
+                // The journal mode is written to the file, so it waits until the file is known to
+                // be ours to write.
+                let probe = pool(1).connect_with(writing.clone()).await?;
+                let migrated = sqlx::migrate!("migrations/sqlite").run(&probe).await;
+                probe.close().await;
+                migrated?;
+                let writer =
+                    pool(1).connect_with(writing.journal_mode(SqliteJournalMode::Wal)).await?;
+                Ok(Self::Sqlite {
+                    writer,
+                    readers: pool(4).connect_with(options.pragma("query_only", "ON")).await?,
+                })
+            }
+            Location::Postgres(url) => {
+                let options = PgConnectOptions::from_str(url)?.disable_statement_logging();
+                let pool = PgPoolOptions::new()
+                    .max_connections(10)
+                    .acquire_timeout(Duration::from_secs(5))
+                    .connect_with(options)
+                    .await?;
+                sqlx::migrate!("migrations/postgres").run(&pool).await?;
+                Ok(Self::Postgres(pool))
+            }
+        }
+    }
+
+    pub async fn read(&self, statement: Statement) -> Result<Vec<Row>, StoreError> {
+        match self {
+            Self::Sqlite { readers, .. } => on_sqlite(readers, statement).await,
+            Self::Postgres(pool) => on_postgres(pool, statement).await,
+        }
+    }
+
+    pub async fn read_one(&self, statement: Statement) -> Result<Option<Row>, StoreError> {
+        Ok(self.read(statement).await?.pop())
+    }
+
+    /// Runs one statement as a transaction of its own.
+    pub async fn write(&self, statement: Statement) -> Result<Vec<Row>, StoreError> {
+        match self {
+            Self::Sqlite { writer, .. } => on_sqlite(writer, statement).await,
+            Self::Postgres(pool) => on_postgres(pool, statement).await,
+        }
+    }
+
+    pub async fn begin(&self) -> Result<Transaction, StoreError> {
+        Ok(match self {
+            Self::Sqlite { writer, .. } => {
+                let mut connection = writer.acquire().await?;
+                if sqlx::Connection::is_in_transaction(&*connection) {
+                    // SQLite rolls back by itself when the disk fills, which leaves sqlx's count
+                    // of open transactions wrong for good.
+                    connection.close_on_drop();
+                }
+                drop(connection);
+                Transaction::Sqlite(writer.begin_with("BEGIN IMMEDIATE").await?)
+            }
+            Self::Postgres(pool) => Transaction::Postgres(pool.begin().await?),
+        })
+    }
+
+    /// A transaction in which every read sees the same moment.
+    pub async fn snapshot(&self) -> Result<Transaction, StoreError> {
+        Ok(match self {
+            Self::Sqlite { readers, .. } => Transaction::Sqlite(readers.begin().await?),
+            Self::Postgres(pool) => Transaction::Postgres(
+                pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?,
+            ),
+        })
+    }
+
+    /// Overwrites the copies of deleted rows that SQLite's write-ahead log still holds.
+    pub async fn scrub(&self) -> Result<(), StoreError> {
+        if matches!(self, Self::Sqlite { .. }) {
+            self.write(sql("PRAGMA wal_checkpoint(TRUNCATE)")).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn close(&self) {
+        match self {
+            Self::Sqlite { writer, readers } => {
+                readers.close().await;
+                writer.close().await;
+            }
+            Self::Postgres(pool) => pool.close().await,
+        }
+    }
+}
+
+impl Transaction {
+    pub async fn run(&mut self, statement: Statement) -> Result<Vec<Row>, StoreError> {
+        match self {
+            Self::Sqlite(transaction) => on_sqlite(&mut **transaction, statement).await,
+            Self::Postgres(transaction) => on_postgres(&mut **transaction, statement).await,
+        }
+    }
+
+    /// For a statement that gives exactly one row.
+    pub async fn one(&mut self, statement: Statement) -> Result<Row, StoreError> {
+        self.run(statement).await?.pop().ok_or_else(|| sqlx::Error::RowNotFound.into())
+    }
+
+    /// Hands over the rows of a query as they arrive.
+    pub async fn for_each(
+        &mut self,
+        text: String,
+        mut visit: impl AsyncFnMut(Row) -> Result<(), StoreError>,
+    ) -> Result<(), StoreError> {
+        let mut rows: futures_util::stream::BoxStream<'_, _> = match self {
+            Self::Sqlite(transaction) => Box::pin(
+                sqlx::query(AssertSqlSafe(text)).fetch(&mut **transaction).map_ok(Row::Sqlite),
+            ),
+            Self::Postgres(transaction) => Box::pin(
+                sqlx::query(AssertSqlSafe(text)).fetch(&mut **transaction).map_ok(Row::Postgres),
+            ),
+        };
+        while let Some(row) = rows.try_next().await? {
+            visit(row).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn commit(self) -> Result<(), StoreError> {
+        match self {
+            Self::Sqlite(transaction) => Ok(transaction.commit().await?),
+            Self::Postgres(transaction) => Ok(transaction.commit().await?),
+        }
+    }
+}
+
+impl FromStr for Location {
+    type Err = Infallible;
+
+    fn from_str(text: &str) -> Result<Self, Infallible> {
+        if text.starts_with("postgres://") || text.starts_with("postgresql://") {
+            return Ok(Self::Postgres(text.to_owned()));
+        }
+        let path =
+            text.strip_prefix("sqlite://").or_else(|| text.strip_prefix("sqlite:")).unwrap_or(text);
+        // SQLite reads ":memory:" and "file:" specially; each connection must reach the same file.
+        Ok(Self::File(std::path::absolute(path).unwrap_or_else(|_| path.into())))
+    }
+}
+
+/// Without the password.
+impl fmt::Display for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File(path) => path.display().fmt(formatter),
+            Self::Postgres(text) => match url::Url::parse(text) {
+                Ok(url) => write!(
+                    formatter,
+                    "postgres://{}{}",
+                    url.host_str().unwrap_or_default(),
+                    url.path()
+                ),
+                Err(_) => formatter.write_str("the PostgreSQL database"),
+            },
+        }
+    }
+}

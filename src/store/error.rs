@@ -1,0 +1,55 @@
+//! What can go wrong with the database.
+
+use std::sync::Arc;
+
+/// Clonable, because one failed commit fails every change in its group.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum StoreError {
+    #[error("the database is full; free some space, and the service will go on by itself")]
+    Full,
+    #[error(
+        "the database was written by a newer release of mdpp (format {0}); upgrade mdpp to open it"
+    )]
+    Newer(i64),
+    #[error("the database failed: {0}")]
+    Failed(Arc<sqlx::Error>),
+    #[error("the database holds a damaged record: {0}")]
+    Damaged(String),
+    /// The request cannot be carried out as asked.
+    #[error("{0}")]
+    Refused(String),
+    #[error("{0}")]
+    File(Arc<std::io::Error>),
+}
+
+impl From<sqlx::Error> for StoreError {
+    fn from(error: sqlx::Error) -> Self {
+        const SQLITE_FULL: &str = "13";
+        const POSTGRES_DISK_FULL: &str = "53100";
+        match error.as_database_error().and_then(|error| error.code()).as_deref() {
+            Some(SQLITE_FULL | POSTGRES_DISK_FULL) => Self::Full,
+            _ => Self::Failed(Arc::new(error)),
+        }
+    }
+}
+
+impl From<sqlx::migrate::MigrateError> for StoreError {
+    fn from(error: sqlx::migrate::MigrateError) -> Self {
+        match error {
+            sqlx::migrate::MigrateError::VersionMissing(version) => Self::Newer(version),
+            other => sqlx::Error::from(other).into(),
+        }
+    }
+}
+
+impl From<serde_json::Error> for StoreError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Damaged(error.to_string())
+    }
+}
+
+impl From<std::io::Error> for StoreError {
+    fn from(error: std::io::Error) -> Self {
+        Self::File(Arc::new(error))
+    }
+}

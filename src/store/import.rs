@@ -1,0 +1,209 @@
+//! Writing articles, any number of them in one transaction.
+
+use foldhash::HashMap;
+
+use super::commit::insert_receipts;
+use super::database::Transaction;
+use super::statement::{ROWS_PER_STATEMENT, sql, values};
+use super::{Receipt, Store, StoreError};
+use crate::article::{Article, ArticleKey};
+use crate::time::Time;
+
+const COLUMNS: &str = "id, revision, content_hash, first_seen_at, dated_at, deleted_at, expires_at, published_at, quality, \
+     title, url, image, category, tags, source, text, metadata, embedding, features";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Created,
+    Updated,
+    Unchanged,
+}
+
+/// What sending a deleted article again does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnDeleted {
+    Restore,
+    /// A feed keeps listing an article that an editor has withdrawn.
+    Leave,
+}
+
+/// The lengths of the vectors that articles come with.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct VectorWidths {
+    pub embedding: Option<usize>,
+    pub features: Option<usize>,
+}
+
+/// An import under way. Nothing of it shows until it commits.
+pub struct ImportTransaction {
+    transaction: Transaction,
+    now: Time,
+    on_deleted: OnDeleted,
+    revision: i64,
+    last_key: ArticleKey,
+}
+
+impl Store {
+    pub async fn begin_import(
+        &self,
+        now: Time,
+        on_deleted: OnDeleted,
+    ) -> Result<ImportTransaction, StoreError> {
+        let mut transaction = self.database.begin().await?;
+        let row = transaction
+            .one(sql("UPDATE catalog SET revision = revision RETURNING revision, last_key"))
+            .await?;
+        Ok(ImportTransaction {
+            transaction,
+            now,
+            on_deleted,
+            revision: row.get(0)?,
+            last_key: row.key(1)?,
+        })
+    }
+}
+
+impl ImportTransaction {
+    /// The widths that the catalog's articles have.
+    pub async fn widths(&mut self) -> Result<VectorWidths, StoreError> {
+        Ok(VectorWidths {
+            embedding: self.width("embedding").await?,
+            features: self.width("features").await?,
+        })
+    }
+
+    /// The source and URL now stored under each of these articles' ids.
+    pub async fn sources_and_urls(
+        &mut self,
+        articles: &[Article],
+    ) -> Result<HashMap<String, (Option<String>, Option<String>)>, StoreError> {
+        let select = sql("SELECT id, source, url FROM articles WHERE id IN")
+            .list(articles.iter().map(|article| article.id.as_str()));
+        self.transaction
+            .run(select)
+            .await?
+            .iter()
+            .map(|row| Ok((row.get(0)?, (row.get(1)?, row.get(2)?))))
+            .collect()
+    }
+
+    /// Ids must be distinct.
+    pub async fn upsert(&mut self, articles: &[Article]) -> Result<Vec<Outcome>, StoreError> {
+        let mut outcomes = Vec::with_capacity(articles.len());
+        for articles in articles.chunks(ROWS_PER_STATEMENT) {
+            let select = sql(
+                "SELECT id, key, content_hash, first_seen_at, deleted_at FROM articles WHERE id IN",
+            );
+            let found = self
+                .transaction
+                .run(select.list(articles.iter().map(|article| article.id.as_str())))
+                .await?;
+            let mut existing = HashMap::default();
+            for row in &found {
+                existing.insert(
+                    row.get::<&str>(0)?,
+                    (row.key(1)?, row.get::<i64>(2)?, Time(row.get(3)?), row.time(4)?.is_some()),
+                );
+            }
+
+            let mut rows = Vec::new();
+            for article in articles {
+                let content_hash = article.content_hash();
+                let (outcome, key, first_seen_at) = match existing.get(article.id.as_str()) {
+                    None => (Outcome::Created, self.next_key()?, self.now),
+                    Some(&(key, _, first_seen_at, true))
+                        if self.on_deleted == OnDeleted::Restore =>
+                    {
+                        (Outcome::Created, key, first_seen_at)
+                    }
+                    Some(&(key, hash, first_seen_at, false)) if hash != content_hash => {
+                        (Outcome::Updated, key, first_seen_at)
+                    }
+                    Some(_) => {
+                        outcomes.push(Outcome::Unchanged);
+                        continue;
+                    }
+                };
+                outcomes.push(outcome);
+                self.revision += 1;
+                let bytes = |vector: &Option<Vec<f64>>| {
+                    vector.as_ref().map(|vector| {
+                        vector.iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<u8>>()
+                    })
+                };
+                rows.push(values![
+                    key,
+                    article.id.as_str(),
+                    self.revision,
+                    content_hash,
+                    first_seen_at,
+                    article.published_at.unwrap_or(first_seen_at),
+                    None::<Time>,
+                    article.expires_at,
+                    article.published_at,
+                    article.quality,
+                    article.title.as_str(),
+                    article.url.as_deref(),
+                    article.image.as_deref(),
+                    article.category.as_deref(),
+                    serde_json::to_string(&article.tags)?,
+                    article.source.as_deref(),
+                    article.text.as_str(),
+                    article.metadata.as_deref(),
+                    bytes(&article.embedding),
+                    bytes(&article.features),
+                ]);
+            }
+            if !rows.is_empty() {
+                self.transaction
+                    .run(
+                        sql(format!("INSERT INTO articles (key, {COLUMNS})"))
+                            .rows(rows)
+                            .or_update("key", COLUMNS),
+                    )
+                    .await?;
+            }
+        }
+        Ok(outcomes)
+    }
+
+    /// Commits, unless the receipt's key has been used in the meantime; says whether it did.
+    pub async fn commit(mut self, receipt: Option<Receipt>) -> Result<bool, StoreError> {
+        self.transaction
+            .run(
+                sql("UPDATE catalog SET revision = ?, last_key = ?")
+                    .bind(self.revision)
+                    .bind(self.last_key),
+            )
+            .await?;
+        if let Some(receipt) = receipt
+            && insert_receipts(&mut self.transaction, vec![(receipt, None, self.now)]).await? == 0
+        {
+            return Ok(false);
+        }
+        self.transaction.commit().await?;
+        Ok(true)
+    }
+
+    fn next_key(&mut self) -> Result<ArticleKey, StoreError> {
+        let refused = || {
+            StoreError::Refused(
+                "this database has used all of its 4 billion article numbers".into(),
+            )
+        };
+        self.last_key = self.last_key.checked_add(1).ok_or_else(refused)?;
+        Ok(self.last_key)
+    }
+
+    async fn width(&mut self, column: &str) -> Result<Option<usize>, StoreError> {
+        let select = format!(
+            "SELECT {column} FROM articles WHERE {column} IS NOT NULL AND deleted_at IS NULL LIMIT 1"
+        );
+        self.transaction
+            .run(sql(select))
+            .await?
+            .first()
+            .map(|row| Ok(row.get::<&[u8]>(0)?.len() / 8))
+            .transpose()
+    }
+}

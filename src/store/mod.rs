@@ -1,0 +1,52 @@
+//! Everything durable, in SQLite or PostgreSQL. All SQL is in this module, and only [`database`]
+//! knows which of the two it is talking to.
+
+mod articles;
+mod commit;
+mod database;
+mod error;
+mod housekeeping;
+mod import;
+mod models;
+mod records;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod transfer;
+mod users;
+
+use tokio::sync::mpsc;
+
+pub use self::articles::{ArticleSearch, Card, Visibility};
+pub use self::commit::{Commit, UserChange};
+use self::database::Database;
+pub use self::database::Location;
+pub use self::error::StoreError;
+pub use self::import::{ImportTransaction, OnDeleted, Outcome};
+pub use self::records::*;
+
+/// A handle on the database. Clones share its connections.
+#[derive(Clone)]
+pub struct Store {
+    database: Database,
+    commits: mpsc::UnboundedSender<commit::Waiting>,
+}
+
+impl Store {
+    /// Opens the database, creating or migrating it as needed.
+    pub async fn open(location: &Location) -> Result<Self, StoreError> {
+        let database = Database::open(location).await?;
+        let (commits, queue) = mpsc::unbounded_channel();
+        tokio::spawn(commit::run(database.clone(), queue));
+        Ok(Self { database, commits })
+    }
+
+    /// Whether other servers are likely to be writing too.
+    pub fn is_shared(&self) -> bool {
+        matches!(self.database, Database::Postgres(_))
+    }
+
+    pub async fn close(&self) {
+        self.database.close().await;
+    }
+}

@@ -1,0 +1,43 @@
+//! The fitted text model, stored in numbered parts so that no transaction is long.
+
+use super::statement::sql;
+use super::{Store, StoreError};
+
+impl Store {
+    pub async fn model_part(&self, model: i64, part: u32) -> Result<Option<Vec<u8>>, StoreError> {
+        let select = sql("SELECT bytes FROM model_parts WHERE model = ? AND part = ?")
+            .bind(model)
+            .bind(part);
+        self.database.read_one(select).await?.map(|row| row.get(0)).transpose()
+    }
+
+    pub async fn put_model_part(
+        &self,
+        model: i64,
+        part: u32,
+        bytes: Vec<u8>,
+    ) -> Result<(), StoreError> {
+        self.database
+            .write(
+                sql("INSERT INTO model_parts VALUES (?, ?, ?)").bind(model).bind(part).bind(bytes),
+            )
+            .await?;
+        Ok(())
+    }
+
+    /// Makes `model` the current one if all its `parts` are there, and drops every other.
+    pub async fn adopt_model(&self, model: i64, parts: u32) -> Result<bool, StoreError> {
+        let mut transaction = self.database.begin().await?;
+        transaction.run(sql("UPDATE catalog SET model = ?").bind(model)).await?;
+        let stored: i64 = transaction
+            .one(sql("SELECT count(*) FROM model_parts WHERE model = ?").bind(model))
+            .await?
+            .get(0)?;
+        if stored != i64::from(parts) {
+            return Ok(false);
+        }
+        transaction.run(sql("DELETE FROM model_parts WHERE model <> ?").bind(model)).await?;
+        transaction.commit().await?;
+        Ok(true)
+    }
+}

@@ -1,0 +1,140 @@
+//! SQL with its parameters, and result rows, in a form that suits both databases.
+
+use serde::de::DeserializeOwned;
+use sqlx::postgres::PgRow;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{Decode, Postgres, Row as _, Sqlite, Type};
+
+use super::StoreError;
+use crate::time::Time;
+
+/// Keeps a statement well within both databases' limits on parameters.
+pub(super) const ROWS_PER_STATEMENT: usize = 500;
+
+/// SQL text, with `?` for each parameter. Callers' data only ever travels as parameters.
+pub(super) struct Statement {
+    pub sql: String,
+    pub parameters: Vec<Value>,
+}
+
+/// PostgreSQL needs the type even of a NULL.
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    Integer(Option<i64>),
+    Real(Option<f64>),
+    Text(Option<String>),
+    Bytes(Option<Vec<u8>>),
+}
+
+pub(super) enum Row {
+    Sqlite(SqliteRow),
+    Postgres(PgRow),
+}
+
+pub(super) fn sql(text: impl Into<String>) -> Statement {
+    Statement { sql: text.into(), parameters: Vec::new() }
+}
+
+/// The values of one row, for [`Statement::rows`].
+macro_rules! values {
+    ($($value:expr),* $(,)?) => { vec![$($crate::store::statement::Value::from($value)),*] };
+}
+pub(super) use values;
+
+impl Statement {
+    pub fn bind(mut self, value: impl Into<Value>) -> Self {
+        self.parameters.push(value.into());
+        self
+    }
+
+    pub fn then(mut self, text: &str) -> Self {
+        self.sql.push(' ');
+        self.sql.push_str(text);
+        self
+    }
+
+    /// Appends `(?, ?, …)` for at least one value.
+    pub fn list(mut self, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        for (position, value) in values.into_iter().enumerate() {
+            self.sql.push_str(if position == 0 { " (?" } else { ", ?" });
+            self.parameters.push(value.into());
+        }
+        self.sql.push(')');
+        self
+    }
+
+    /// Appends `VALUES (…), (…)` for at least one row.
+    pub fn rows(mut self, rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
+        for (position, row) in rows.into_iter().enumerate() {
+            self = self.then(if position == 0 { "VALUES" } else { "," }).list(row);
+        }
+        self
+    }
+
+    /// Appends the clause that makes an insert replace these columns of an existing row.
+    pub fn or_update(self, key: &str, columns: &str) -> Self {
+        let assignments: Vec<String> =
+            columns.split(", ").map(|column| format!("{column} = excluded.{column}")).collect();
+        self.then(&format!("ON CONFLICT ({key}) DO UPDATE SET {}", assignments.join(", ")))
+    }
+
+    /// The text with `$1`, `$2`, … as PostgreSQL wants it.
+    pub fn numbered(&self) -> String {
+        let mut pieces = self.sql.split('?');
+        let first = pieces.next().unwrap_or_default().to_owned();
+        pieces
+            .enumerate()
+            .fold(first, |text, (index, piece)| text + &format!("${}{piece}", index + 1))
+    }
+}
+
+macro_rules! into_value {
+    ($($kind:ty => $variant:ident($convert:expr)),* $(,)?) => {$(
+        impl From<$kind> for Value {
+            fn from(value: $kind) -> Self {
+                Some(value).into()
+            }
+        }
+        impl From<Option<$kind>> for Value {
+            fn from(value: Option<$kind>) -> Self {
+                Self::$variant(value.map($convert))
+            }
+        }
+    )*};
+}
+
+into_value! {
+    i64 => Integer(i64::from),
+    u32 => Integer(i64::from),
+    Time => Integer(|time| time.0),
+    f64 => Real(f64::from),
+    String => Text(String::from),
+    &str => Text(String::from),
+    Vec<u8> => Bytes(Vec::from),
+    super::Digest => Bytes(|digest| digest.0.to_vec()),
+}
+
+impl Row {
+    pub fn get<'r, T>(&'r self, column: usize) -> Result<T, StoreError>
+    where
+        T: Decode<'r, Sqlite> + Type<Sqlite> + Decode<'r, Postgres> + Type<Postgres>,
+    {
+        Ok(match self {
+            Self::Sqlite(row) => row.try_get(column)?,
+            Self::Postgres(row) => row.try_get(column)?,
+        })
+    }
+
+    pub fn key(&self, column: usize) -> Result<u32, StoreError> {
+        u32::try_from(self.get::<i64>(column)?)
+            .map_err(|error| StoreError::Damaged(error.to_string()))
+    }
+
+    pub fn time(&self, column: usize) -> Result<Option<Time>, StoreError> {
+        Ok(self.get::<Option<i64>>(column)?.map(Time))
+    }
+
+    pub fn json<T: DeserializeOwned>(&self, column: usize) -> Result<T, StoreError> {
+        Ok(serde_json::from_str(self.get::<&str>(column)?)?)
+    }
+}

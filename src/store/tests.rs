@@ -1,0 +1,293 @@
+//! One suite for both databases.
+
+use super::statement::sql;
+use super::transfer::TABLES;
+use super::*;
+use crate::article::Article;
+use crate::settings::Method;
+use crate::testing::{NOW, TestDatabase};
+use crate::time::{Span, Time};
+
+const EVERYTHING: Visibility = Visibility { now: NOW, oldest: Time::MIN };
+
+fn article(id: &str, title: &str) -> Article {
+    Article { id: id.into(), title: title.into(), ..Article::default() }
+}
+
+async fn put(store: &Store, articles: &[Article], on_deleted: OnDeleted) -> Vec<Outcome> {
+    let mut import = store.begin_import(NOW, on_deleted).await.unwrap();
+    let outcomes = import.upsert(articles).await.unwrap();
+    assert!(import.commit(None).await.unwrap());
+    outcomes
+}
+
+/// A change that writes to every table about users.
+fn full_change(user: User, key: &str) -> UserChange {
+    let sequence = user.state.last_sequence + 2;
+    let items = vec![ItemRecord {
+        key: 1,
+        score: 0.1 + 0.2,
+        reason: "why".into(),
+        repeat: false,
+        pinned: true,
+    }];
+    let set = SetRecord {
+        id: "s".into(),
+        sequence,
+        day: jiff::civil::date(2026, 3, 4),
+        created_at: NOW,
+        method: Method::Kdpp,
+        items,
+        short: None,
+        diversity: 0.5,
+    };
+    let mut change = UserChange::new(user, NOW);
+    change.user.state.last_sequence = sequence;
+    change.user.marks.shown.insert(1);
+    change.user.profile = Some(vec![0, 255]);
+    change.totals = Some(DailyTotals { sets: 1, ..DailyTotals::zero(&set) });
+    change.set = Some((set, Some(format!("day {sequence}"))));
+    change.feedback =
+        Some(FeedbackRecord { sequence, clicked: vec![1], ..FeedbackRecord::default() });
+    change.votes = vec![Vote(1, 1.0, 0.1)];
+    change.legacy = Some(("{}".into(), 0));
+    change.receipt = Some(Receipt {
+        key: Digest::of(key),
+        fingerprint: Digest::of("request"),
+        response: "{}".into(),
+    });
+    change
+}
+
+async fn row_count(store: &Store, table: &str) -> i64 {
+    store.database.read(sql(format!("SELECT count(*) FROM {table}"))).await.unwrap()[0]
+        .get(0)
+        .unwrap()
+}
+
+#[tokio::test]
+async fn an_article_round_trips_whatever_its_text() {
+    let database = TestDatabase::new().await;
+    let store = database.open().await;
+    let original = Article {
+        text: "it's 100% \"quoted\" ? $1; DROP TABLE articles; -- 大桥".into(),
+        url: Some("https://example.com/?a=1".into()),
+        tags: vec!["a,b".into()],
+        published_at: Some(Time(-1)),
+        quality: Some(1e-300),
+        embedding: Some(vec![0.1, -1e300]),
+        features: Some(vec![1.0 / 3.0]),
+        metadata: Some("{\"a\":\"\\u0000\"}".into()),
+        ..article("'?", "100%_")
+    };
+    put(&store, &[original.clone(), article("other", "100 x")], OnDeleted::Restore).await;
+    assert_eq!(store.article("'?", EVERYTHING).await.unwrap().unwrap().article, original);
+    let found = store
+        .search_articles(&ArticleSearch { after: 0, limit: 5, words: Some("0%_") }, EVERYTHING)
+        .await
+        .unwrap();
+    assert_eq!(found.len(), 1);
+}
+
+#[tokio::test]
+async fn upserts_are_told_apart_and_an_uncommitted_import_leaves_nothing() {
+    let database = TestDatabase::new().await;
+    let store = database.open().await;
+    put(
+        &store,
+        &[article("a", "one"), article("b", "two"), article("c", "three")],
+        OnDeleted::Restore,
+    )
+    .await;
+    assert!(
+        store.delete_article("c", NOW).await.unwrap()
+            && !store.delete_article("c", NOW).await.unwrap()
+    );
+    let again = [article("a", "one"), article("b", "2"), article("c", "three")];
+    assert_eq!(
+        put(&store, &again, OnDeleted::Leave).await,
+        [Outcome::Unchanged, Outcome::Updated, Outcome::Unchanged]
+    );
+    assert_eq!(put(&store, &again[2..], OnDeleted::Restore).await, [Outcome::Created]);
+
+    let before = store.catalog_state().await.unwrap();
+    store
+        .begin_import(NOW, OnDeleted::Restore)
+        .await
+        .unwrap()
+        .upsert(&[article("d", "four")])
+        .await
+        .unwrap();
+    assert_eq!(
+        (store.catalog_state().await.unwrap(), row_count(&store, "articles").await),
+        (before, 3)
+    );
+}
+
+#[tokio::test]
+async fn of_changes_read_at_one_version_exactly_one_is_written() {
+    let database = TestDatabase::new().await;
+    let stores = [database.open().await, database.open().await];
+    let racing = (0..20)
+        .map(|number| stores[number % 2].commit(full_change(User::new("u"), &number.to_string())));
+    let commits: Vec<Commit> = futures_util::future::try_join_all(racing).await.unwrap();
+    assert_eq!(commits.iter().filter(|&&commit| commit == Commit::Stale).count(), 19);
+    for table in ["sets", "feedback", "votes", "receipts"] {
+        assert_eq!(row_count(&stores[0], table).await, 1);
+    }
+    assert_eq!(stores[1].daily_totals(1).await.unwrap()[0].sets, 1);
+}
+
+#[tokio::test]
+async fn a_used_idempotency_key_stops_the_whole_change() {
+    let database = TestDatabase::new().await;
+    let store = database.open().await;
+    assert_eq!(
+        store.commit(full_change(User::new("a"), "key")).await.unwrap(),
+        Commit::Done(Some(1))
+    );
+    assert_eq!(store.commit(full_change(User::new("b"), "key")).await.unwrap(), Commit::KeyUsed);
+    assert!(store.user(Digest::of("b")).await.unwrap().is_none());
+}
+
+#[tokio::test]
+async fn erasing_a_user_empties_every_table_about_them_and_refuses_their_pending_change() {
+    let database = TestDatabase::new().await;
+    let store = database.open().await;
+    store.commit(full_change(User::new("u"), "first")).await.unwrap();
+    let read_before = store.user(Digest::of("u")).await.unwrap().unwrap();
+    assert!(store.erase_user(read_before.key).await.unwrap());
+    assert_eq!(store.commit(full_change(read_before, "second")).await.unwrap(), Commit::Stale);
+    for (table, _) in TABLES.iter().filter(|table| table.1.contains("user_key")) {
+        assert_eq!(row_count(&store, table).await, 0, "{table}");
+    }
+}
+
+#[tokio::test]
+async fn a_lease_has_one_holder_until_it_runs_out() {
+    let database = TestDatabase::new().await;
+    let store = database.open().await;
+    let take = |holder, seconds| {
+        store.take_lease("job", holder, NOW + Span::seconds(seconds), Span::seconds(10))
+    };
+    for (holder, seconds, is_granted) in
+        [(1, 0, true), (2, 5, false), (1, 6, true), (2, 12, false), (2, 16, true)]
+    {
+        assert_eq!(take(holder, seconds).await.unwrap(), is_granted);
+    }
+}
+
+#[tokio::test]
+async fn a_model_with_a_missing_part_is_not_adopted() {
+    let database = TestDatabase::new().await;
+    let store = database.open().await;
+    for model in [1, 2] {
+        store.put_model_part(model, 0, vec![7]).await.unwrap();
+    }
+    assert!(store.adopt_model(1, 1).await.unwrap() && !store.adopt_model(2, 1).await.unwrap());
+    assert_eq!(store.catalog_state().await.unwrap().model, Some(1));
+}
+
+#[tokio::test]
+async fn an_export_restores_to_the_same_rows_and_a_cut_one_to_none() {
+    let (from, to) = (TestDatabase::sqlite(), TestDatabase::new().await);
+    let (source, target) = (from.open().await, to.open().await);
+    put(
+        &source,
+        &[Article {
+            embedding: Some(vec![0.1]),
+            quality: Some(0.3),
+            ..article("a", "line\nbreak")
+        }],
+        OnDeleted::Restore,
+    )
+    .await;
+    source.commit(full_change(User::new("u"), "key")).await.unwrap();
+    let (mut exported, mut again) = (Vec::new(), Vec::new());
+    source.export(&mut exported).await.unwrap();
+
+    let last_line = exported[..exported.len() - 1].iter().rposition(|&byte| byte == b'\n').unwrap();
+    assert!(
+        target.restore(&exported[..last_line]).await.unwrap_err().to_string().contains("cut short")
+    );
+    assert_eq!(row_count(&target, "articles").await, 0);
+    target.restore(exported.as_slice()).await.unwrap();
+    target.export(&mut again).await.unwrap();
+    assert_eq!(String::from_utf8(again).unwrap(), String::from_utf8(exported.clone()).unwrap());
+    assert!(
+        target
+            .restore(exported.as_slice())
+            .await
+            .unwrap_err()
+            .to_string()
+            .contains("already holds")
+    );
+}
+
+#[tokio::test]
+async fn an_export_covers_every_table_and_column() {
+    let database = TestDatabase::sqlite();
+    let select = "SELECT t.name || '.' || c.name FROM sqlite_schema t, pragma_table_info(t.name) c \
+        WHERE t.type = 'table' AND t.name NOT IN ('leases', '_sqlx_migrations')";
+    let in_schema: Vec<String> = database
+        .open()
+        .await
+        .database
+        .read(sql(select))
+        .await
+        .unwrap()
+        .iter()
+        .map(|row| row.get(0).unwrap())
+        .collect();
+    let exported = TABLES.iter().flat_map(|(table, columns)| {
+        columns
+            .split_whitespace()
+            .map(move |column| format!("{table}.{}", &column[..column.len() - 2]))
+    });
+    assert_eq!(in_schema, exported.collect::<Vec<_>>());
+}
+
+#[tokio::test]
+async fn sqlite_is_durable_and_new_enough_to_be_safe_in_wal_mode() {
+    let database = TestDatabase::sqlite();
+    let select = sql(
+        "SELECT journal_mode, synchronous, sqlite_version() FROM pragma_journal_mode, pragma_synchronous",
+    );
+    let row = database.open().await.database.write(select).await.unwrap().remove(0);
+    assert_eq!((row.get::<&str>(0).unwrap(), row.get::<i64>(1).unwrap()), ("wal", 2));
+    let version: Vec<u32> =
+        row.get::<&str>(2).unwrap().split('.').map(|part| part.parse().unwrap()).collect();
+    assert!(version >= vec![3, 51, 3]);
+}
+
+#[tokio::test]
+async fn a_full_sqlite_database_refuses_cleanly_and_then_recovers() {
+    let database = TestDatabase::sqlite();
+    let store = database.open().await;
+    let large = |id: &str| {
+        let mut change = full_change(User::new(id), id);
+        change.user.profile = Some(vec![1; 200_000]);
+        change
+    };
+    store.database.write(sql("PRAGMA max_page_count = 1")).await.unwrap();
+    assert!(matches!(store.commit(large("a")).await, Err(StoreError::Full)));
+    assert_eq!(row_count(&store, "users").await, 0);
+    store.database.write(sql("PRAGMA max_page_count = 100000")).await.unwrap();
+    assert_eq!(store.commit(large("a")).await.unwrap(), Commit::Done(Some(1)));
+}
+
+#[tokio::test]
+async fn a_database_from_a_newer_release_is_refused_untouched() {
+    let database = TestDatabase::new().await;
+    let store = database.open().await;
+    let newer = "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time) VALUES (9999, 'later', TRUE, ?, 0)";
+    store.database.write(sql(newer).bind(vec![0_u8])).await.unwrap();
+    store.close().await;
+    let bytes = || std::fs::read(database.folder.path().join("test.db")).ok();
+    let before = bytes();
+    assert!(matches!(
+        Store::open(&database.location.parse().unwrap()).await,
+        Err(StoreError::Newer(9999))
+    ));
+    assert!(bytes() == before);
+}

@@ -1,0 +1,30 @@
+//! From raw text, in any language, to the similarity φ and the features f.
+//!
+//! [`Corpus`] gives the features of the paper's §5: tf-idf, binary nearest-neighbour vectors,
+//! centrality and LDA [`Topics`].
+
+mod corpus;
+mod language;
+mod latent;
+mod loadings;
+mod markup;
+mod model;
+mod neighbors;
+mod quantized;
+mod sparse;
+mod stories;
+#[cfg(test)]
+mod tests;
+mod topics;
+mod vocabulary;
+mod words;
+
+pub use corpus::{Corpus, Topics};
+pub(crate) use language::Term;
+pub(crate) use loadings::Loadings;
+pub(crate) use markup::plain_text;
+pub(crate) use model::{
+    Encoded, FeatureKind, Features, Fit, Phi, Placer, Recipe, SimilarityKind, TextModel,
+};
+pub(crate) use quantized::{Quantized, WIDTH};
+pub(crate) use vocabulary::Texts;

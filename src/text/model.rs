@@ -1,0 +1,158 @@
+//! The fitted text model that the service stores: a text goes in, and φ and f come out.
+
+use clap::ValueEnum;
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::neighbors::NeighborIndex;
+use super::sparse::Sparse;
+use super::stories::StoryIndex;
+use super::vocabulary::Vocabulary;
+use super::{Loadings, Quantized, Texts, latent, topics};
+use crate::article::ArticleKey;
+use crate::dpp::{BitSet, Error};
+
+const TOPICS: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Recipe {
+    pub similarity: SimilarityKind,
+    pub features: FeatureKind,
+    /// For [`SimilarityKind::Neighbors`].
+    pub neighbors: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+pub enum SimilarityKind {
+    /// Vectors that nearly coincide for articles on one story
+    Stories,
+    /// Binary nearest neighbours of tf-idf, as in the paper
+    Neighbors,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+pub enum FeatureKind {
+    /// Latent semantic vectors, category, tags and source
+    Latent,
+    /// A mixture of ten LDA topics, as in the paper
+    Topics,
+}
+
+/// The part of a fit that never changes, and gives f.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct TextModel {
+    pub recipe: Recipe,
+    pub loadings: Loadings,
+    vocabulary: Vocabulary,
+}
+
+/// The part of a fit that gives φ. It remembers the articles that it places.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Placer {
+    Stories(StoryIndex),
+    Neighbors(NeighborIndex),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Phi {
+    Story(Quantized),
+    Neighbors(BitSet),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Features {
+    Latent(Quantized),
+    Topics(Vec<f64>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Encoded {
+    pub phi: Phi,
+    pub features: Features,
+}
+
+pub struct Fit {
+    pub model: TextModel,
+    pub placer: Placer,
+    /// One for each text.
+    pub encoded: Vec<Encoded>,
+}
+
+impl Fit {
+    /// Works for any number of texts, none included. The same texts always give the same fit.
+    pub fn new(recipe: Recipe, keys: &[ArticleKey], texts: Texts) -> Result<Self, Error> {
+        let analyzed = texts.analyze();
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let loadings = match recipe.features {
+            FeatureKind::Latent => latent::fit(&analyzed, &mut rng)?,
+            FeatureKind::Topics => topics::fit(&analyzed, TOPICS, &mut rng),
+        };
+        let (model, counts) =
+            (TextModel { recipe, loadings, vocabulary: analyzed.vocabulary }, analyzed.counts);
+        let with_features =
+            |(phi, counts): (Phi, &Sparse)| Encoded { phi, features: model.features_of(counts) };
+        let (placer, encoded) = match recipe.similarity {
+            SimilarityKind::Stories => {
+                let (index, vectors) = StoryIndex::fit(&model.vocabulary, keys, &counts);
+                (
+                    Placer::Stories(index),
+                    vectors
+                        .into_par_iter()
+                        .map(Phi::Story)
+                        .zip(&counts)
+                        .map(with_features)
+                        .collect(),
+                )
+            }
+            SimilarityKind::Neighbors => {
+                let rows: Vec<Sparse> =
+                    counts.iter().map(|counts| model.vocabulary.tf_idf(counts)).collect();
+                let (index, vectors) = NeighborIndex::fit(&rows, recipe.neighbors);
+                (
+                    Placer::Neighbors(index),
+                    vectors
+                        .into_par_iter()
+                        .map(Phi::Neighbors)
+                        .zip(&counts)
+                        .map(with_features)
+                        .collect(),
+                )
+            }
+        };
+        Ok(Self { model, placer, encoded })
+    }
+}
+
+impl TextModel {
+    /// φ and f for an article that the fit did not see.
+    pub fn encode(&self, placer: &mut Placer, key: ArticleKey, title: &str, text: &str) -> Encoded {
+        let counts = self.vocabulary.counts(title, text);
+        let phi = match placer {
+            Placer::Stories(index) => Phi::Story(index.place(&self.vocabulary, key, &counts)),
+            Placer::Neighbors(index) => {
+                Phi::Neighbors(index.place(&self.vocabulary.tf_idf(&counts)))
+            }
+        };
+        Encoded { phi, features: self.features_of(&counts) }
+    }
+
+    /// f of a phrase, unless the model knows none of its words.
+    pub fn phrase_features(&self, phrase: &str) -> Option<Vec<f64>> {
+        let counts = self.vocabulary.counts("", phrase);
+        (!self.loadings.known(&counts.0).is_empty()).then(|| match self.features_of(&counts) {
+            Features::Latent(vector) => vector.entries().take(self.loadings.width()).collect(),
+            Features::Topics(mixture) => mixture,
+        })
+    }
+
+    fn features_of(&self, counts: &Sparse) -> Features {
+        match self.recipe.features {
+            FeatureKind::Latent => Features::Latent(Quantized::unit(
+                &self.loadings.project(&self.vocabulary.tf_idf(counts).0),
+            )),
+            FeatureKind::Topics => Features::Topics(topics::mixture(&self.loadings, counts)),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Grouping articles into stories: in each round, every cluster joins the one that it is most
+//! strongly linked to, if the two are about the same words.
+
+use rayon::prelude::*;
+
+use super::SIGNATURE_TERMS;
+use crate::text::sparse::{Sparse, Sums};
+
+const ROUNDS: usize = 5;
+const LEAST_LINK: f32 = 0.03;
+/// The least share of a cluster's links that must lead to the one it joins.
+const LEAST_SHARE: f32 = 0.04;
+/// The least dot product of the two clusters' mean signatures. Means shrink as clusters grow
+/// diffuse, so this stops chains of merges from swallowing whole topics.
+const LEAST_COHESION: f32 = 0.025;
+
+/// For each article, its neighbours and the weights of the links to them.
+pub(super) type Graph = Vec<Vec<(u32, f32)>>;
+
+/// The articles of each cluster.
+pub(super) fn cluster(signatures: &[Sparse], graph: &Graph) -> Vec<Vec<u32>> {
+    let graph = undirected(graph);
+    let mut clusters: Vec<Vec<u32>> =
+        (0..signatures.len() as u32).map(|article| vec![article]).collect();
+    let mut cluster_of = vec![0; signatures.len()];
+    for _ in 0..ROUNDS {
+        for (index, members) in (0..).zip(&clusters) {
+            members.iter().for_each(|&member| cluster_of[member as usize] = index);
+        }
+        let means: Vec<Sparse> =
+            clusters.par_iter().map(|members| mean(signatures, members)).collect();
+        let choose = |sums: &mut Sums, (index, members): (usize, &Vec<u32>)| {
+            for &(other, weight) in members.iter().flat_map(|&member| &graph[member as usize]) {
+                sums.add(cluster_of[other as usize], weight);
+            }
+            let links = sums.take(0.0);
+            let volume: f32 = links.iter().map(|link| link.1).sum();
+            let least =
+                if members.len() == 1 { LEAST_LINK } else { LEAST_LINK.max(LEAST_SHARE * volume) };
+            let links = links.into_iter().map(|(other, weight)| (other as usize, weight));
+            let candidates = links.filter(|&(other, weight)| {
+                other != index && weight >= least && clusters[other].len() >= members.len()
+            });
+            let (strongest, _) =
+                candidates.max_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)))?;
+            (means[index].dot(&means[strongest]) >= LEAST_COHESION).then_some(strongest)
+        };
+        let choices: Vec<Option<usize>> =
+            clusters.par_iter().enumerate().map_init(Sums::default, choose).collect();
+        clusters = merged(clusters, &choices);
+    }
+    clusters
+}
+
+/// The largest entries of the members' mean signature.
+pub(super) fn mean(signatures: &[Sparse], members: &[u32]) -> Sparse {
+    let entries = members.iter().flat_map(|&member| &signatures[member as usize].0);
+    Sparse::summed(entries.map(|&(term, weight)| (term, weight / members.len() as f32)).collect())
+        .largest(SIGNATURE_TERMS)
+}
+
+fn undirected(graph: &Graph) -> Graph {
+    let mut both = graph.clone();
+    for (article, links) in (0..).zip(graph) {
+        links.iter().for_each(|&(other, weight)| both[other as usize].push((article, weight)));
+    }
+    both.par_iter_mut().for_each(|links| {
+        links.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        links.dedup_by_key(|link| link.0);
+    });
+    both
+}
+
+/// Joins each cluster to its choice, by union-find.
+fn merged(mut clusters: Vec<Vec<u32>>, choices: &[Option<usize>]) -> Vec<Vec<u32>> {
+    fn root(parents: &mut [usize], mut node: usize) -> usize {
+        while parents[node] != node {
+            parents[node] = parents[parents[node]];
+            node = parents[node];
+        }
+        node
+    }
+    let mut parents: Vec<usize> = (0..clusters.len()).collect();
+    for (index, choice) in choices.iter().enumerate() {
+        let (from, to) = (root(&mut parents, index), root(&mut parents, choice.unwrap_or(index)));
+        parents[from] = to;
+    }
+    for index in 0..clusters.len() {
+        let members = std::mem::take(&mut clusters[index]);
+        clusters[root(&mut parents, index)].extend(members);
+    }
+    clusters.retain(|members| !members.is_empty());
+    clusters
+}

@@ -1,0 +1,191 @@
+//! Similarity vectors that nearly coincide for articles on one story.
+//!
+//! Repulsion goes with the square of the cosine, so loosely similar vectors hardly repel. Articles
+//! are therefore clustered on a graph of shared rare words, and each cluster gets one direction, a
+//! random projection of its words. Unrelated stories come out nearly orthogonal, and words that the
+//! fit never saw need no special care. `docs/quality.md` reports the results.
+
+mod clusters;
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use self::clusters::{Graph, cluster, mean};
+use super::sparse::{Postings, Sparse, Sums, keep_largest};
+use super::vocabulary::{Vocabulary, sublinear};
+use super::{Quantized, Term, WIDTH};
+use crate::article::{ArticleKey, hash};
+
+/// The terms that describe an article or a cluster.
+const SIGNATURE_TERMS: usize = 32;
+/// Uncapped, the rarest words, which one story's articles seldom share, would dominate.
+const IDF_CAP: f32 = 5.0;
+/// The weight of a term that the fit never saw. Such terms mark a new story.
+const UNSEEN_WEIGHT: f32 = 8.0;
+const POSTINGS_PER_TERM: usize = 500;
+const NEIGHBORS: usize = 30;
+/// The cosine at which a link's weight falls to zero.
+const WEAK: f32 = 0.1;
+/// How firmly an article holds to its own direction against its neighbours'.
+const ANCHOR: f32 = 0.03;
+const SMOOTHINGS: usize = 2;
+/// A larger cluster is a topic, so its articles get some of their own direction back.
+const LARGEST_STORY: f32 = 500.0;
+/// Articles are clustered in runs of at most this many, by arrival, which keeps a fit linear.
+const RUN: usize = 65_536;
+/// How many of the newest articles a later one is compared with.
+const RECENT: usize = 16_000;
+
+/// The newest articles, for placing those that arrive after the fit.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct StoryIndex {
+    postings: Postings,
+    placed: Vec<(ArticleKey, Quantized)>,
+    #[serde(skip)]
+    sums: Sums,
+}
+
+impl StoryIndex {
+    /// The index, and φ for each article.
+    pub(super) fn fit(
+        vocabulary: &Vocabulary,
+        keys: &[ArticleKey],
+        counts: &[Sparse],
+    ) -> (Self, Vec<Quantized>) {
+        let of_article = |article: usize| signature(vocabulary, keys[article], &counts[article]);
+        let run = counts.len().div_ceil(counts.len().div_ceil(RUN).max(1)).max(1);
+        let mut vectors: Vec<Quantized> = Vec::with_capacity(counts.len());
+        let mut first_with_signature = HashMap::default();
+        for start in (0..counts.len()).step_by(run) {
+            let signatures: Vec<Sparse> =
+                (start..counts.len().min(start + run)).into_par_iter().map(of_article).collect();
+            for (signature, vector) in signatures.iter().zip(fit_run(&signatures)) {
+                // Copies of one text must coincide, even across runs.
+                let first = *first_with_signature.entry(hash(signature)).or_insert(vectors.len());
+                vectors.push(vectors.get(first).copied().unwrap_or(vector));
+            }
+        }
+        let mut index = Self::default();
+        for article in counts.len().saturating_sub(RECENT)..counts.len() {
+            index.postings.push(&of_article(article));
+            index.placed.push((keys[article], vectors[article]));
+        }
+        (index, vectors)
+    }
+
+    /// φ for a new or edited article: near its closest neighbours, if it has any.
+    pub(super) fn place(
+        &mut self,
+        vocabulary: &Vocabulary,
+        key: ArticleKey,
+        counts: &Sparse,
+    ) -> Quantized {
+        let signature = signature(vocabulary, key, counts);
+        let mut nearest = self.postings.search(&signature, POSTINGS_PER_TERM, WEAK, &mut self.sums);
+        nearest.retain(|&(other, _)| self.placed[other as usize].0 != key);
+        keep_largest(&mut nearest, 10);
+        let vector = match nearest.first() {
+            Some(&(copy, cosine)) if cosine >= 0.95 => self.placed[copy as usize].1,
+            closest => {
+                let best = closest.map_or(1.0, |closest| closest.1);
+                let mut sum = [0.0; WIDTH];
+                direction(&signature).add_to(&mut sum, 0.02);
+                for &(other, cosine) in &nearest {
+                    self.placed[other as usize]
+                        .1
+                        .add_to(&mut sum, link_weight(cosine) * (cosine / best).powi(4));
+                }
+                Quantized::unit(&sum)
+            }
+        };
+        self.postings.push(&signature);
+        self.placed.push((key, vector));
+        vector
+    }
+}
+
+fn fit_run(signatures: &[Sparse]) -> Vec<Quantized> {
+    let graph = neighbor_graph(signatures);
+    let clusters = cluster(signatures, &graph);
+    let mut anchors = vec![Quantized::default(); signatures.len()];
+    for members in &clusters {
+        // Squaring favours the words that the whole cluster shares.
+        let mut words = mean(signatures, members);
+        words.0.iter_mut().for_each(|entry| entry.1 *= entry.1);
+        let shared = direction(&words);
+        members.iter().for_each(|&member| anchors[member as usize] = shared);
+    }
+
+    let mut vectors = anchors.clone();
+    for _ in 0..SMOOTHINGS {
+        let smoothed = |(anchor, links): (&Quantized, &Vec<(u32, f32)>)| {
+            let mut sum = [0.0; WIDTH];
+            anchor.add_to(&mut sum, ANCHOR);
+            links
+                .iter()
+                .for_each(|&(other, weight)| vectors[other as usize].add_to(&mut sum, weight));
+            Quantized::unit(&sum)
+        };
+        vectors = anchors.par_iter().zip(&graph).map(smoothed).collect();
+    }
+
+    for members in clusters.iter().filter(|members| members.len() as f32 > LARGEST_STORY) {
+        let own_share = (members.len() as f32 / LARGEST_STORY - 1.0).min(1.0);
+        for member in members.iter().map(|&member| member as usize) {
+            let mut sum = [0.0; WIDTH];
+            vectors[member].add_to(&mut sum, 1.0);
+            direction(&signatures[member]).add_to(&mut sum, own_share);
+            vectors[member] = Quantized::unit(&sum);
+        }
+    }
+    vectors
+}
+
+fn neighbor_graph(signatures: &[Sparse]) -> Graph {
+    let mut postings = Postings::new(signatures);
+    postings.keep_heaviest(POSTINGS_PER_TERM);
+    let links = |sums: &mut Sums, (article, signature): (usize, &Sparse)| {
+        let mut links = postings.search(signature, usize::MAX, WEAK, sums);
+        links.retain(|link| link.0 as usize != article);
+        keep_largest(&mut links, NEIGHBORS);
+        links.iter_mut().for_each(|link| link.1 = link_weight(link.1));
+        links
+    };
+    signatures.par_iter().enumerate().map_init(Sums::default, links).collect()
+}
+
+fn link_weight(cosine: f32) -> f32 {
+    (cosine - WEAK).powi(2)
+}
+
+/// The article's most telling terms, at unit length. One with no words gets a term of its own.
+fn signature(vocabulary: &Vocabulary, key: ArticleKey, counts: &Sparse) -> Sparse {
+    let whole = counts.0.iter().filter(|entry| !entry.0.is_fragment());
+    let mut kept: Vec<_> =
+        whole.map(|&(term, count)| (term, sublinear(count) * vocabulary.idf(term))).collect();
+    keep_largest(&mut kept, SIGNATURE_TERMS);
+    for (term, weight) in &mut kept {
+        let idf = vocabulary.idf(*term);
+        *weight *=
+            if vocabulary.frequency(*term) == 0 { UNSEEN_WEIGHT } else { idf.min(IDF_CAP) } / idf;
+    }
+    if kept.is_empty() {
+        kept.push((Term(hash(&key) as u32), 1.0));
+    }
+    Sparse::summed(kept).unit()
+}
+
+/// A random projection, in which each term's signs come from its hash.
+fn direction(words: &Sparse) -> Quantized {
+    let mut sum = [0.0; WIDTH];
+    for &(term, weight) in &words.0 {
+        let signs = xxhash_rust::xxh3::xxh3_128(&term.0.to_le_bytes()).to_le_bytes();
+        for (lanes, byte) in sum.as_chunks_mut::<8>().0.iter_mut().zip(signs) {
+            for (bit, lane) in lanes.iter_mut().enumerate() {
+                *lane += if byte >> bit & 1 == 1 { weight } else { -weight };
+            }
+        }
+    }
+    Quantized::unit(&sum)
+}

@@ -1,0 +1,139 @@
+//! Kills, stops, backups and the stored format.
+
+use std::io::{Read, Write};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use crate::database::TestDatabase;
+use crate::server::{Server, eventually, fail, ids, run};
+
+/// All that can be read about a reader.
+async fn state(server: &Server, user: &str) -> [Value; 3] {
+    let set = server.get(&format!("/v1/users/{user}/recommendations?day=2026-03-04")).await.ok();
+    [set, server.user(user).await, server.get(&format!("/v1/users/{user}/history")).await.ok()]
+}
+
+async fn with_a_reader(flags: &[&str]) -> (Server, [Value; 3]) {
+    let server = Server::with_sample(flags).await;
+    server
+        .post("/v1/articles", json!({"id": "late", "title": "Rowing crew wins after the fit"}))
+        .await
+        .ok();
+    for day in 2..=4 {
+        let set = server
+            .get(&format!("/v1/users/u/recommendations?day=2026-03-0{day}&pin=late"))
+            .await
+            .ok();
+        server.click("u", &set, &ids(&set)[..3]).await;
+    }
+    let state = state(&server, "u").await;
+    assert!(state[1]["theta"].as_array().unwrap().iter().any(|theta| theta != 0.0));
+    (server, state)
+}
+
+#[tokio::test]
+async fn sets_and_theta_are_the_same_after_a_kill() {
+    for preset in ["news", "paper"] {
+        let (server, before) = with_a_reader(&["--preset", preset]).await;
+        assert_eq!(state(&server.restart(), "u").await, before);
+    }
+}
+
+#[tokio::test]
+async fn a_change_of_preset_rebuilds_theta_in_the_new_space() {
+    let (server, before) = with_a_reader(&[]).await;
+    let database = Arc::clone(&server.database);
+    drop(server);
+    let theta = Server::on(Arc::clone(&database), &["--preset", "paper"]).theta("u").await;
+    assert!(theta.len() == 10 && theta.iter().any(|&x| x != 0.0));
+    assert_eq!(state(&Server::on(database, &[]), "u").await[2], before[2]);
+}
+
+#[tokio::test]
+async fn a_backup_and_an_export_taken_while_serving_restore_the_same_sets_and_theta() {
+    let (server, before) = with_a_reader(&[]).await;
+    for command in ["backup", "export"] {
+        let file = server.database.folder.path().join(command).to_str().unwrap().to_owned();
+        run(&[command, &file, "--database", &server.database.location]);
+        assert!(
+            fail(&[command, &file, "--database", &server.database.location]).contains("exists")
+        );
+        assert!(
+            fail(&["restore", &file, "--database", &server.database.location])
+                .contains("already holds")
+        );
+        let target = Arc::new(TestDatabase::new().await);
+        run(&["restore", &file, "--database", &target.location]);
+        assert_eq!(state(&Server::on(target, &[]), "u").await, before);
+    }
+}
+
+/// The fixtures were written by the first release. They must never be regenerated.
+#[tokio::test]
+async fn a_database_and_an_export_of_format_1_open_whole() {
+    let fixture = |name: &str| format!("{}/tests/data/format-1/{name}", env!("CARGO_MANIFEST_DIR"));
+    let expected: Value =
+        serde_json::from_slice(&std::fs::read(fixture("expected.json")).unwrap()).unwrap();
+    let (copied, restored) = (TestDatabase::sqlite(), TestDatabase::new().await);
+    std::fs::copy(fixture("database.sqlite"), &copied.location).unwrap();
+    run(&["restore", &fixture("export.jsonl.gz"), "--database", &restored.location]);
+    for database in [copied, restored] {
+        let server = Server::on(Arc::new(database), &[]);
+        for (path, answer) in expected.as_object().unwrap() {
+            assert_holds(&server.get(path).await.ok(), answer, path);
+        }
+        assert_eq!(ids(&server.draw("reader", json!({"k": 2})).await).len(), 2);
+    }
+}
+
+/// A later release may add fields, and may differ in the last digits.
+fn assert_holds(found: &Value, expected: &Value, path: &str) {
+    match (found, expected) {
+        (_, Value::Object(fields)) => fields
+            .iter()
+            .for_each(|(name, field)| assert_holds(&found[name], field, &format!("{path}.{name}"))),
+        (Value::Array(found), Value::Array(expected)) if found.len() == expected.len() => found
+            .iter()
+            .zip(expected)
+            .for_each(|(found, expected)| assert_holds(found, expected, path)),
+        (Value::Number(a), Value::Number(b)) => assert!(
+            (a.as_f64().unwrap() - b.as_f64().unwrap()).abs() < 1e-9,
+            "{path}: {a} is not {b}"
+        ),
+        _ => assert_eq!(found, expected, "{path}"),
+    }
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn sigterm_lets_a_request_under_way_finish() {
+    let mut server = Server::start(&["--max-in-flight", "1"]).await;
+    let body = format!("{:1000}", "{\"id\": \"a\", \"title\": \"t\"}");
+    let mut streams = Vec::new();
+    eventually("the request has begun", async || {
+        streams.push(server.stall("POST /v1/articles", &body[..10]));
+        server.get("/v1/articles").await.status == 503
+    })
+    .await;
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &format!("kill -TERM {}", server.process.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+    eventually("new connections are refused", async || {
+        server.request(reqwest::Method::GET, "/healthz").send().await.is_err()
+    })
+    .await;
+    let mut answers = String::new();
+    for mut stream in streams {
+        // Those that found the server full have been closed already.
+        let _ = stream
+            .write_all(&body.as_bytes()[10..])
+            .and_then(|()| stream.read_to_string(&mut answers));
+    }
+    assert!(answers.contains("\"created\":1"), "{answers}");
+    assert!(server.process.wait().unwrap().success());
+}

@@ -1,0 +1,116 @@
+//! Every refusal is a problem document, and the limits hold.
+
+use std::io::{Read, Write};
+
+use reqwest::Method;
+use serde_json::json;
+
+use crate::server::{Server, eventually, send, vectors};
+
+#[tokio::test]
+async fn refusals_name_their_cause() {
+    let server = Server::with(&[], vectors(4, 4)).await;
+    let draws = "/v1/users/u/recommendations";
+    for (query, cause) in [
+        ("k=0", "k"),
+        ("k=201", "k"),
+        ("k=ten", "k"),
+        ("k=1&k=2", "twice"),
+        ("kk=3", "kk"),
+        ("day=2025-02-30", "day"),
+        ("max_age=soon", "max_age"),
+        ("repeats=maybe", "repeats"),
+        ("diversity=2", "diversity"),
+    ] {
+        server.get(&format!("{draws}?{query}")).await.refused(422, cause);
+    }
+    for (body, cause) in [
+        (json!({"k": -1}), "k"),
+        (json!({"exlude": []}), "exlude"),
+        (json!({"pin": [{}]}), "pin[0]"),
+        (json!({"baseline": "TopK"}), "baseline"),
+        (json!({"exclude": vec![1; 200_001]}), "200000"),
+    ] {
+        server.post(draws, body).await.refused(422, cause);
+    }
+    let deep = format!("{{\"category\": {}", "[".repeat(100_000));
+    for body in ["{\"k\": ", "[]", "{} {}", &deep] {
+        send(server.request(Method::POST, draws).body(body.to_owned())).await.refused(400, "JSON");
+    }
+    server.post(&format!("{draws}?k=3"), json!({})).await.refused(422, "body");
+    server.get("/v1/articles?limit=0").await.refused(422, "limit");
+    server.get("/v1/articles?cursor=x").await.refused(422, "cursor");
+    server.get("/v1/users/%FF/recommendations").await.refused(400, "UTF-8");
+    server.get("/v1/users/a%00b/recommendations").await.refused(422, "control");
+    server.get(&format!("/v1/users/{}/recommendations", "x".repeat(513))).await.refused(422, "512");
+    server.get("/v2/nothing").await.refused(404, "/v2/nothing");
+    server.delete("/v1/articles").await.refused(405, "DELETE");
+    send(
+        server.request(Method::POST, "/v1/articles").header("content-type", "multipart/form-data"),
+    )
+    .await
+    .refused(415, "--data-binary");
+    server.get("/v1/users/u").await.refused(404, "\"u\"");
+}
+
+#[tokio::test]
+async fn a_body_of_64_mib_passes_and_one_past_the_limit_is_refused_before_it_is_sent() {
+    let server = Server::start(&[]).await;
+    let row = |number: usize| {
+        format!(
+            "{{\"id\": {number}, \"title\": \"t\", \"padding\": \"{}\"}}\n",
+            "x".repeat(1 << 20)
+        )
+    };
+    assert_eq!(
+        send(
+            server.request(Method::POST, "/v1/articles").body((0..64).map(row).collect::<String>())
+        )
+        .await
+        .ok()["created"],
+        64
+    );
+
+    let mut stream =
+        std::net::TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+    write!(
+        stream,
+        "POST /v1/articles HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999999999999\r\n\r\n"
+    )
+    .unwrap();
+    let mut answer = String::new();
+    stream.read_to_string(&mut answer).unwrap();
+    assert!(answer.starts_with("HTTP/1.1 413") && answer.contains("256 MiB"), "{answer}");
+}
+
+#[tokio::test]
+async fn overload_gets_503_while_the_probes_answer_and_a_hang_up_changes_nothing() {
+    let server = Server::start(&["--max-in-flight", "2"]).await;
+    let mut stalled = Vec::new();
+    eventually("the server is full", async || {
+        stalled.push(server.stall("POST /v1/articles", "{\"id\": \"a\", \"title\": \"t\"}\n"));
+        server.get("/v1/articles").await.status == 503
+    })
+    .await;
+    let refused = server.get("/v1/users/u/recommendations").await;
+    refused.refused(503, "--max-in-flight");
+    assert!(refused.headers.contains_key("retry-after"));
+    for probe in ["/healthz", "/readyz"] {
+        server.get(probe).await.ok();
+    }
+    drop(stalled);
+    eventually("the server has room", async || server.get("/v1/articles").await.status == 200)
+        .await;
+    assert_eq!(
+        server.post("/v1/articles", json!({"id": "a", "title": "t"})).await.ok()["created"],
+        1
+    );
+}
+
+#[tokio::test]
+async fn a_rate_limit_gets_429_and_spares_the_probes() {
+    let server = Server::start(&["--rate-limit", "1"]).await;
+    eventually("a request is refused", async || server.get("/v1/articles").await.status == 429)
+        .await;
+    server.get("/healthz").await.ok();
+}
