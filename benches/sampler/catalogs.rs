@@ -34,6 +34,12 @@ pub fn corpus(file: Option<&Path>, count: usize, words: usize) -> Result<Vec<Inp
     Ok((0..count).map(article).collect())
 }
 
+/// An even sample of the size of the paper's week.
+pub fn week(articles: &[Input]) -> Vec<Input> {
+    let count = SMALL.min(articles.len());
+    (0..count).map(|at| articles[at * articles.len() / count].clone()).collect()
+}
+
 /// `count` titles: the originals, and then halves of two of one category joined.
 pub fn recombined(articles: &[Input], count: usize) -> impl Iterator<Item = Input> {
     let mut rng = ChaCha8Rng::seed_from_u64(2);

@@ -13,7 +13,7 @@ use anyhow::Result;
 use clap::Parser;
 use mdpp::workbench::Workbench;
 
-use crate::catalogs::{SMALL, corpus, recombined, with_vectors};
+use crate::catalogs::{SMALL, corpus, recombined, week, with_vectors};
 
 type Build<'a> = &'a dyn Fn() -> Result<Workbench>;
 
@@ -41,10 +41,7 @@ struct Flags {
 
 fn main() -> Result<()> {
     let flags = Flags::parse();
-    let small = corpus(flags.small.as_deref(), SMALL, 150)?;
-    let small: Vec<_> = (0..SMALL.min(small.len()))
-        .map(|at| small[at * small.len() / SMALL.min(small.len())].clone())
-        .collect();
+    let small = week(&corpus(flags.small.as_deref(), SMALL, 150)?);
     let large = corpus(flags.large.as_deref(), 51_282, 9)?;
     let news = |articles: &[_]| Workbench::new("news", || articles.iter().cloned());
 

@@ -8,6 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::dpp;
 use crate::import::ImportError;
 use crate::recommender::Error;
 use crate::store::StoreError;
@@ -97,6 +98,7 @@ impl From<Error> for Problem {
                 &cause,
                 "the database cannot be reached or written; try again shortly",
             ),
+            Error::Sampler(cause @ dpp::Error::TooCostly(_)) => Self::invalid("k", cause),
             Error::Store(_) | Error::Sampler(_) | Error::Task(_) => Self::internal(&error),
         }
     }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::chunk::{CHUNK, Chunk, Entry, FeatureSource, Rows};
-use super::{Catalog, LabelKind, Labels, Moments, Slot};
+use super::labels::LabelSet;
+use super::{Catalog, Labels, Moments, Slot};
 use crate::article::StoredArticle;
 use crate::dpp::unit_length;
 use crate::text::{Encoded, Features, Phi, Placer, TextModel};
@@ -72,12 +73,7 @@ impl Builder {
         let labels = &mut self.catalog.labels;
         let (chunk, row) = (Arc::make_mut(&mut self.catalog.chunks[slot / CHUNK]), slot % CHUNK);
         chunk.sources[row] = source;
-        chunk.categories[row] =
-            labels.intern(LabelKind::Category, article.category.as_deref().unwrap_or(""));
-        chunk.outlets[row] =
-            labels.intern(LabelKind::Source, article.source.as_deref().unwrap_or(""));
-        chunk.tags[row] =
-            article.tags.iter().map(|tag| labels.intern(LabelKind::Tag, tag)).collect();
+        chunk.set_labels(row, LabelSet::new(article, labels));
         chunk.entries[row] = Entry {
             revision: stored.revision,
             text_hash,
@@ -190,7 +186,7 @@ impl Builder {
                 sums[column] += f64::from(sign) * value;
                 squares[column] += f64::from(sign) * value * value;
             });
-            chunk.feature_labels(row).for_each(|(label, _)| labels.count(label, sign));
+            chunk.labels(row).visit_features(|label, _| labels.count(label, sign));
         }
     }
 

@@ -1,6 +1,6 @@
 //! A run of articles, stored column by column.
 
-use super::labels::{LabelId, LabelKind};
+use super::labels::LabelSet;
 use crate::dpp::BitSet;
 use crate::text::Quantized;
 use crate::time::Time;
@@ -37,10 +37,9 @@ pub(super) enum FeatureSource {
 pub(super) struct Chunk {
     pub entries: Vec<Entry>,
     pub sources: Vec<FeatureSource>,
-    pub categories: Vec<LabelId>,
-    pub outlets: Vec<LabelId>,
-    /// Empty for an article without tags.
-    pub tags: Vec<Box<[LabelId]>>,
+    /// Articles often share all their labels, so a pass weighs each distinct set just once.
+    pub label_sets: Vec<LabelSet>,
+    label_set_of: Vec<u16>,
 
     pub embeddings: Rows<f32>,
     pub stories: Rows<Quantized>,
@@ -78,9 +77,43 @@ impl Chunk {
     pub fn push_blank(&mut self) {
         self.entries.push(Entry::default());
         self.sources.push(FeatureSource::default());
-        self.categories.push(LabelKind::Category.absence());
-        self.outlets.push(LabelKind::Source.absence());
-        self.tags.push(Box::default());
+        self.label_set_of.push(u16::MAX);
+    }
+
+    pub fn labels(&self, row: usize) -> &LabelSet {
+        &self.label_sets[usize::from(self.label_set_of[row])]
+    }
+
+    pub fn set_labels(&mut self, row: usize, labels: LabelSet) {
+        let known = self.label_sets.iter().position(|known| *known == labels);
+        self.label_set_of[row] = u16::MAX;
+        // A chunk has no more sets than rows, so a full table has one that no row uses.
+        let unused = || {
+            (0..CHUNK).find(|&set| {
+                set >= self.label_sets.len()
+                    || (self.label_sets.len() == CHUNK
+                        && !self.label_set_of.contains(&(set as u16)))
+            })
+        };
+        let position = known.or_else(unused).unwrap_or(0);
+        match self.label_sets.get_mut(position) {
+            Some(slot) => *slot = labels,
+            None => self.label_sets.push(labels),
+        }
+        self.label_set_of[row] = position as u16;
+    }
+
+    /// Adds to each row's ln q what `weigh` gives for its labels.
+    #[inline(always)]
+    pub fn add_by_labels(&self, log_quality: &mut [f64], weigh: impl Fn(&LabelSet) -> f64) {
+        let mut weights = [0.0; CHUNK];
+        weights
+            .iter_mut()
+            .zip(&self.label_sets)
+            .for_each(|(weight, labels)| *weight = weigh(labels));
+        for (log_quality, &set) in log_quality.iter_mut().zip(&self.label_set_of) {
+            *log_quality += weights[usize::from(set) % CHUNK];
+        }
     }
 
     /// Calls `visit` with the first `width` entries of the article's f.
@@ -110,23 +143,5 @@ impl Chunk {
                 .enumerate()
                 .for_each(&mut visit),
         }
-    }
-
-    /// The article's labels and their weights. An article's tags share one weight, and having no
-    /// label of a kind is a label too. A publisher's own features replace them all.
-    #[inline(always)]
-    pub fn feature_labels(&self, row: usize) -> impl Iterator<Item = (LabelId, f32)> {
-        const UNTAGGED: &[LabelId] = &[LabelKind::Tag.absence()];
-        let tags = if self.tags[row].is_empty() { UNTAGGED } else { &self.tags[row] };
-        let tag_weight = LabelKind::Tag.weight() / tags.len() as f32;
-        let single = [
-            (self.categories[row], LabelKind::Category.weight()),
-            (self.outlets[row], LabelKind::Source.weight()),
-        ];
-        let counts = self.sources[row] != FeatureSource::Own;
-        single
-            .into_iter()
-            .chain(tags.iter().map(move |&tag| (tag, tag_weight)))
-            .filter(move |_| counts)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::chunk::Chunk;
+use crate::article::Article;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -23,7 +23,17 @@ pub struct Label(pub LabelKind, pub String);
 /// A label's number in one snapshot and in those that grow from it.
 pub type LabelId = u32;
 
-#[derive(Clone)]
+/// One article's labels. Having no label of a kind is a label too.
+#[derive(Clone, PartialEq)]
+pub(super) struct LabelSet {
+    category: LabelId,
+    source: LabelId,
+    tags: Box<[LabelId]>,
+    /// False where a publisher's own features replace f, labels and all.
+    are_features: bool,
+}
+
+#[derive(Clone, Default)]
 pub struct Labels {
     names: Arc<Names>,
     /// The listed articles whose f holds each label.
@@ -43,11 +53,6 @@ pub struct LabelFilter(Vec<(LabelKind, Vec<LabelId>)>);
 
 impl LabelKind {
     pub const ALL: [Self; 3] = [Self::Category, Self::Source, Self::Tag];
-
-    /// The id of having no label of this kind.
-    pub const fn absence(self) -> LabelId {
-        self as LabelId
-    }
 
     /// The size of such a label's entry in f.
     pub const fn weight(self) -> f32 {
@@ -76,13 +81,33 @@ impl Label {
     }
 }
 
-impl Default for Labels {
-    fn default() -> Self {
-        let mut labels = Self { names: Arc::default(), counts: Vec::new() };
-        for kind in LabelKind::ALL {
-            labels.intern(kind, "");
+impl LabelSet {
+    pub fn new(article: &Article, labels: &mut Labels) -> Self {
+        let tags =
+            article.tags.iter().map(String::as_str).chain(article.tags.is_empty().then_some(""));
+        Self {
+            category: labels.intern(LabelKind::Category, article.category.as_deref().unwrap_or("")),
+            source: labels.intern(LabelKind::Source, article.source.as_deref().unwrap_or("")),
+            tags: tags.map(|tag| labels.intern(LabelKind::Tag, tag)).collect(),
+            are_features: article.features.is_none(),
         }
-        labels
+    }
+
+    pub fn of_kind(&self, kind: LabelKind) -> &[LabelId] {
+        match kind {
+            LabelKind::Category => std::slice::from_ref(&self.category),
+            LabelKind::Source => std::slice::from_ref(&self.source),
+            LabelKind::Tag => &self.tags,
+        }
+    }
+
+    /// Calls `visit` with each label in f and its size there. An article's tags share one weight.
+    #[inline(always)]
+    pub fn visit_features(&self, mut visit: impl FnMut(LabelId, f32)) {
+        for kind in LabelKind::ALL.into_iter().filter(|_| self.are_features) {
+            let labels = self.of_kind(kind);
+            labels.iter().for_each(|&label| visit(label, kind.weight() / labels.len() as f32));
+        }
     }
 }
 
@@ -108,7 +133,7 @@ impl Labels {
         self.counts[id as usize] = self.counts[id as usize].saturating_add_signed(change);
     }
 
-    pub(super) fn intern(&mut self, kind: LabelKind, name: &str) -> LabelId {
+    fn intern(&mut self, kind: LabelKind, name: &str) -> LabelId {
         let label = Label::new(kind, name);
         self.id(&label).unwrap_or_else(|| {
             let (names, id) = (Arc::make_mut(&mut self.names), self.counts.len() as LabelId);
@@ -138,23 +163,13 @@ impl LabelFilter {
         }
     }
 
-    pub(super) fn restrict(&self, chunk: &Chunk, log_quality: &mut [f64]) {
-        fn keep<T>(column: &[T], log_quality: &mut [f64], wanted: impl Fn(&T) -> bool) {
-            for (log_quality, labels) in log_quality.iter_mut().zip(column) {
-                *log_quality = if wanted(labels) { *log_quality } else { f64::NEG_INFINITY };
-            }
-        }
-        for (kind, ids) in &self.0 {
-            let wanted = |id: &LabelId| ids.binary_search(id).is_ok();
-            let column =
-                if *kind == LabelKind::Category { &chunk.categories } else { &chunk.outlets };
-            match (kind, ids.as_slice()) {
-                (LabelKind::Tag, _) => {
-                    keep(&chunk.tags, log_quality, |tags| tags.iter().any(wanted))
-                }
-                (_, [only]) => keep(column, log_quality, |id| id == only),
-                _ => keep(column, log_quality, wanted),
-            }
-        }
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn admits(&self, labels: &LabelSet) -> bool {
+        self.0.iter().all(|(kind, wanted)| {
+            labels.of_kind(*kind).iter().any(|label| wanted.binary_search(label).is_ok())
+        })
     }
 }

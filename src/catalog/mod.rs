@@ -159,19 +159,28 @@ impl Catalog {
     /// The labels that are part of an article's f, with their weights.
     pub fn feature_labels(&self, slot: Slot) -> Vec<(LabelId, f32)> {
         let (chunk, row) = self.locate(slot);
-        if self.labels_are_features() { chunk.feature_labels(row).collect() } else { Vec::new() }
+        let mut labels = Vec::new();
+        if self.labels_are_features() {
+            chunk.labels(row).visit_features(|label, size| labels.push((label, size)));
+        }
+        labels
     }
 
     /// An article's category, if it has one.
     pub fn category(&self, slot: Slot) -> Option<&Label> {
         let (chunk, row) = self.locate(slot);
-        Some(self.labels.label(chunk.categories[row])).filter(|label| !label.is_absence())
+        Some(self.labels.label(chunk.labels(row).of_kind(LabelKind::Category)[0]))
+            .filter(|label| !label.is_absence())
     }
 
     /// Sets ln q to −∞ for the articles that `filter` rules out.
     pub fn restrict(&self, filter: &LabelFilter, log_quality: &mut [f64]) {
-        for (chunk, log_quality) in self.chunks.iter().zip(log_quality.chunks_mut(CHUNK)) {
-            filter.restrict(chunk, log_quality);
+        for (chunk, log_quality) in
+            self.chunks.iter().zip(log_quality.chunks_mut(CHUNK)).filter(|_| !filter.is_empty())
+        {
+            chunk.add_by_labels(log_quality, |labels| {
+                if filter.admits(labels) { 0.0 } else { f64::NEG_INFINITY }
+            });
         }
     }
 

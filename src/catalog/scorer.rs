@@ -1,7 +1,8 @@
 //! The quality pass: one reader's θ·f for every article (Eq. 31).
 
 use super::chunk::{CHUNK, Chunk, FeatureSource};
-use super::{Catalog, LabelId, LabelKind, Slot};
+use super::labels::LabelSet;
+use super::{Catalog, LabelId, Slot};
 use crate::simd;
 use crate::text::{Quantized, WIDTH};
 
@@ -51,8 +52,8 @@ impl<'a> Scorer<'a> {
                     if eligible < log_quality.len() / 8 {
                         for (row, log_quality) in log_quality.iter_mut().enumerate() {
                             if *log_quality > f64::NEG_INFINITY {
-                                *log_quality +=
-                                    self.features_part(chunk, row) + self.labels_part(chunk, row);
+                                *log_quality += self.features_part(chunk, row)
+                                    + self.labels_part(chunk.labels(row));
                             }
                         }
                         return;
@@ -65,9 +66,7 @@ impl<'a> Scorer<'a> {
                         }
                     }
                     if !self.preference.labels.is_empty() {
-                        for (row, log_quality) in log_quality.iter_mut().enumerate() {
-                            *log_quality += self.labels_part(chunk, row);
-                        }
+                        chunk.add_by_labels(log_quality, |labels| self.labels_part(labels));
                     }
                 },
             );
@@ -77,7 +76,7 @@ impl<'a> Scorer<'a> {
     /// What the features, and then the labels, add to one article's ln q.
     pub fn parts(&self, slot: Slot) -> (f64, f64) {
         let (chunk, row) = self.catalog.locate(slot);
-        (self.features_part(chunk, row), self.labels_part(chunk, row))
+        (self.features_part(chunk, row), self.labels_part(chunk.labels(row)))
     }
 
     pub fn label_weight(&self, label: LabelId) -> f32 {
@@ -95,11 +94,9 @@ impl<'a> Scorer<'a> {
     #[inline(always)]
     fn write_products(&self, chunk: &Chunk, first: usize, products: &mut [f64]) {
         let (layout, weights) = (self.catalog.layout(), &self.preference.weights);
-        products.fill(0.0);
-        for (product, vector) in
-            products.iter_mut().zip(chunk.latent.values.get(first..).unwrap_or_default())
-        {
-            *product = self.latent_product(vector);
+        match chunk.latent.values.get(first..first + products.len()) {
+            Some(vectors) => self.write_latent_products(vectors, products),
+            None => products.fill(0.0),
         }
         for (rows, weights) in [
             (&chunk.own_features, &weights[layout.own_range()]),
@@ -121,12 +118,16 @@ impl<'a> Scorer<'a> {
     }
 
     #[inline(always)]
-    fn latent_product(&self, vector: &Quantized) -> f64 {
-        let mut sum = 0;
-        for i in 0..WIDTH {
-            sum += i32::from(vector.values[i]) * i32::from(self.latent[i]);
+    fn write_latent_products(&self, vectors: &[Quantized], products: &mut [f64]) {
+        // Copies, so that the compiler can keep them in registers.
+        let (weights, scale) = (self.latent, self.latent_scale as f32);
+        for (product, vector) in products.iter_mut().zip(vectors) {
+            let mut sum = 0;
+            for (&value, &weight) in vector.values.iter().zip(&weights) {
+                sum += i32::from(value) * i32::from(weight);
+            }
+            *product = (sum as f32 * (vector.scale * scale)).into();
         }
-        f64::from(sum) * f64::from(vector.scale) * self.latent_scale
     }
 
     #[inline(always)]
@@ -139,21 +140,11 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    /// As [`Chunk::feature_labels`] weighs them, spelled out for speed.
     #[inline(always)]
-    fn labels_part(&self, chunk: &Chunk, row: usize) -> f64 {
-        if chunk.sources[row] == FeatureSource::Own {
-            return 0.0;
-        }
-        let tags = match &*chunk.tags[row] {
-            [] => self.label_weight(LabelKind::Tag.absence()),
-            tags => tags.iter().map(|&tag| self.label_weight(tag)).sum::<f32>() / tags.len() as f32,
-        };
-        f64::from(
-            LabelKind::Category.weight() * self.label_weight(chunk.categories[row])
-                + LabelKind::Source.weight() * self.label_weight(chunk.outlets[row])
-                + LabelKind::Tag.weight() * tags,
-        )
+    fn labels_part(&self, labels: &LabelSet) -> f64 {
+        let mut sum = 0.0;
+        labels.visit_features(|label, size| sum += size * self.label_weight(label));
+        sum.into()
     }
 }
 

@@ -43,6 +43,11 @@ pub enum Error {
         "no set of {0} articles has a positive probability: too few are eligible, or the rank is too low"
     )]
     SizeUnreachable(usize),
+    /// An exact draw of this many articles would take too long.
+    #[error(
+        "an exact draw of {0} articles from this kernel would take too long; ask for fewer, or leave fewer eligible"
+    )]
+    TooCostly(usize),
     /// The set to condition on has probability zero.
     #[error("the set to condition on has probability zero")]
     ImpossibleCondition,

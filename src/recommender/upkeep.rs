@@ -20,11 +20,13 @@ impl Recommender {
             self.live.forget_old_votes();
             exclusively(&self.store, "retention", self.apply_retention()).await?.unwrap_or(Ok(()))
         };
+        let quarter = self.settings.retention.map_or(RETENTION_CHECK, |span| span.duration() / 4);
+        let retention_check = quarter.clamp(POLL, RETENTION_CHECK);
         tokio::join!(
             repeat("reading changed articles", POLL, PAUSE, || self.live.follow()),
             repeat("reading votes", POLL, PAUSE, || self.live.read_ballots()),
             repeat("refitting", REFIT_CHECK, LONGEST_PAUSE, || self.refit_if_due()),
-            repeat("applying retention", RETENTION_CHECK, RETENTION_CHECK, retention),
+            repeat("applying retention", retention_check, RETENTION_CHECK, retention),
         );
     }
 

@@ -82,16 +82,13 @@ pub(super) async fn run(database: Database, mut queue: mpsc::UnboundedReceiver<W
     }
 }
 
-/// Keeps other servers from changing users until the transaction ends. Gives the last ballot's id.
-pub(super) async fn lock_users(transaction: &mut Transaction) -> Result<i64, StoreError> {
-    let select = sql("SELECT last_vote FROM counters");
+/// Keeps other servers from changing users until the transaction ends.
+pub(super) async fn lock_users(transaction: &mut Transaction) -> Result<(), StoreError> {
     // A SQLite transaction holds the whole database already.
-    let locking = if matches!(transaction, Transaction::Postgres(_)) {
-        select.then("FOR UPDATE")
-    } else {
-        select
-    };
-    transaction.one(locking).await?.get(0)
+    if matches!(transaction, Transaction::Postgres(_)) {
+        transaction.run(sql("SELECT last_vote FROM counters FOR UPDATE")).await?;
+    }
+    Ok(())
 }
 
 /// Gives the number of receipts whose keys were new.
@@ -114,7 +111,11 @@ pub(super) async fn insert_receipts(
 
 async fn write(database: &Database, changes: Vec<UserChange>) -> Result<Vec<Commit>, StoreError> {
     let mut transaction = database.begin().await?;
-    let mut rows = Rows { last_vote: lock_users(&mut transaction).await?, ..Rows::default() };
+    lock_users(&mut transaction).await?;
+    let mut rows = Rows::default();
+    if changes.iter().any(|change| !change.votes.is_empty()) {
+        rows.last_vote = transaction.one(sql("SELECT last_vote FROM counters")).await?.get(0)?;
+    }
 
     let select = sql("SELECT user_key, version FROM users WHERE user_key IN")
         .list(changes.iter().map(|change| change.user.key));

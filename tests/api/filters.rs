@@ -121,6 +121,20 @@ async fn filters_and_similarity_follow_an_edit_at_once() {
 }
 
 #[tokio::test]
+async fn labels_can_be_edited_without_end() {
+    let labelled = |round: usize| {
+        (0..1_100).map(move |number| json!({"id": number, "embedding": [1, number], "category": format!("{round}-{number}")})).collect()
+    };
+    let server = Server::with(&[], labelled(0)).await;
+    server.post("/v1/articles", labelled(1)).await.ok();
+    let set = server.draw("u", json!({"category": ["0-5", "1-0", "1-1023", "1-1024"]})).await;
+    assert!(
+        ids(&set).len() == 3 && ["0", "1023", "1024"].iter().all(|id| ids(&set).contains(id)),
+        "{set}"
+    );
+}
+
+#[tokio::test]
 async fn articles_of_unseen_words_can_be_drawn_at_once_and_are_not_twins() {
     let server = Server::with_sample(&[]).await;
     server

@@ -39,8 +39,19 @@ async fn readers_of_opposite_topics_get_their_own_keep_some_variety_and_can_chan
         assert!((22..40).contains(&liked), "{liked}");
         assert_eq!(server.user(user).await["interests"][0], category);
     }
-    let changed = read(&server, "a", "Travel", 7, 2).await;
-    assert!(changed >= 7, "{changed} of 16");
+    let mut changed = 0;
+    for (old, new) in [
+        ("Sport", "Travel"),
+        ("Health", "Science"),
+        ("Culture", "Business"),
+        ("Politics", "Sport"),
+        ("Travel", "Health"),
+        ("Science", "Technology"),
+    ] {
+        read(&server, old, old, 10, 0).await;
+        changed += read(&server, old, new, 7, 2).await;
+    }
+    assert!(changed >= 42, "{changed} of 96");
 }
 
 #[tokio::test]

@@ -145,6 +145,14 @@ async fn extreme_kernels_give_full_sets() {
 }
 
 #[tokio::test]
+async fn a_draw_that_would_take_minutes_is_refused_by_name() {
+    let article = |number: usize| json!({"id": number, "title": format!("topic{} item{number}", number % 50)});
+    let server =
+        Server::with(&["--similarity", "neighbors"], (0..5_000).map(article).collect()).await;
+    server.post("/v1/users/u/recommendations", json!({"k": 200})).await.refused(422, "too long");
+}
+
+#[tokio::test]
 async fn one_story_under_two_ids_comes_neither_together_nor_on_consecutive_days() {
     let original = crate::server::sample();
     let copies = original.as_array().unwrap()[..60].iter().flat_map(|article| ["", "-copy"].map(|suffix| json!({"id": format!("{}{suffix}", article["id"].as_str().unwrap()), "title": article["title"], "text": article["text"]})));

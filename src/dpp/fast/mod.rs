@@ -21,6 +21,9 @@ use self::weights::Weights;
 use super::error::{Error, check_length, check_range, check_set};
 use super::similarity::{Similarity, check_ridge};
 
+/// The most microseconds that plain rejection is given.
+const MOST_REJECTION: f64 = 1e6;
+
 /// Draws exactly from a Markov k-DPP in one pass over the qualities and a few hundred rows of the
 /// similarity, so each draw can have its own qualities.
 ///
@@ -47,6 +50,8 @@ use super::similarity::{Similarity, check_ridge};
 pub struct Sampler<'a> {
     pub(super) similarity: &'a dyn Similarity,
     ridge: f64,
+    /// A draw expected to take longer than this many microseconds is refused.
+    most_cost: f64,
 }
 
 /// The work that draws took.
@@ -70,7 +75,7 @@ impl<'a> Sampler<'a> {
 
     /// A sampler with δ = 0.001.
     pub fn new(similarity: &'a dyn Similarity) -> Self {
-        Self { similarity, ridge: Self::DEFAULT_RIDGE }
+        Self { similarity, ridge: Self::DEFAULT_RIDGE, most_cost: f64::INFINITY }
     }
 
     /// Sets δ, from 0 to 1. At 0, a draw fails if the rank of Φ is too low; at 1, similarity plays
@@ -78,6 +83,11 @@ impl<'a> Sampler<'a> {
     pub fn with_ridge(self, ridge: f64) -> Result<Self, Error> {
         check_ridge(ridge)?;
         Ok(Self { ridge, ..self })
+    }
+
+    /// Refuses the draws that are expected to take longer than `limit`.
+    pub(crate) fn with_limit(self, limit: std::time::Duration) -> Self {
+        Self { most_cost: limit.as_secs_f64() * 1e6, ..self }
     }
 
     /// The first set of a chain: a random half of a 2k-DPP (Eq. 25), in ascending order. With
@@ -156,9 +166,13 @@ impl<'a> Sampler<'a> {
 
         let shortlist_cost = shortlist::cost(k, weights.eligible_count());
         let dual_cost = dual::cost(&conditional, weights.eligible_count());
-        let trials = rejection::trials_within(shortlist_cost.min(dual_cost) / 2.0, given.len(), k);
+        let cost = shortlist_cost.min(dual_cost);
+        let trials = rejection::trials_within((cost / 2.0).min(MOST_REJECTION), given.len(), k);
         if let Some(set) = rejection::sample(&mut conditional, &weights, k, trials, rng, effort) {
             return Ok(set);
+        }
+        if cost > self.most_cost {
+            return Err(Error::TooCostly(k));
         }
         weights.draw_capped(k, self.ridge, rng, |capped, rng| {
             if dual_cost < shortlist_cost {

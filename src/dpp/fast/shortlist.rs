@@ -8,6 +8,7 @@
 //! processes with sublinear time preprocessing" (2019).
 
 use faer::Mat;
+use foldhash::HashMap;
 use rand::{Rng, RngExt};
 
 use super::conditional::Gathered;
@@ -18,7 +19,11 @@ use crate::dpp::matrix::{eigen, eigenvalues};
 use crate::dpp::{Error, projection};
 
 /// Refusals after which the pilot is taken to be a bad one.
-const ATTEMPTS_PER_PILOT: usize = 8;
+const ATTEMPTS_PER_PILOT: usize = 16;
+/// The plane's slope times the total weight is about k when articles hardly repel.
+const STEEP: f64 = 10.0;
+/// A shortlist refused with odds below e to this power becomes the pilot.
+const HOPELESS: f64 = -4.0;
 /// The dense kernel of a longer list would take minutes and gigabytes.
 const LONGEST: usize = 12_000;
 
@@ -42,12 +47,21 @@ pub(super) fn sample(
 ) -> Result<Vec<usize>, Error> {
     while size < weights.weights.eligible_count() {
         if size > LONGEST {
-            return Err(Error::SizeUnreachable(k));
+            return Err(Error::TooCostly(k));
         }
-        let mut tangent = Tangent::at(conditional, &weights.pilot(size, rng), k)?;
         let epsilon = k as f64 / size as f64;
-        for attempt in 1..=ATTEMPTS_PER_PILOT {
-            let Some(plane) = &tangent else { break };
+        let mut tangent = Tangent::at(conditional, &weights.pilot(size, rng), k)?;
+        // A steep plane means that the pilot, drawn by weight, has missed light articles that
+        // matter. One drawn by leverage finds them.
+        if let Some(plane) = tangent
+            .as_mut()
+            .filter(|plane| plane.slope * weights.weights.total() > STEEP * k as f64)
+        {
+            let pilot = shortened(plane.propose(conditional, weights, epsilon, rng).0, size, rng);
+            tangent = Tangent::at(conditional, &pilot, k)?.or(tangent);
+        }
+        for _ in 0..ATTEMPTS_PER_PILOT {
+            let Some(plane) = &mut tangent else { break };
             effort.shortlist_attempts += 1;
             let (members, log_bound) = plane.propose(conditional, weights, epsilon, rng);
             if members.len() < k {
@@ -64,10 +78,8 @@ pub(super) fn sample(
             if rng.random::<f64>() < log_acceptance.exp() {
                 return spectral(&members, &kernel, k, rng);
             }
-            // A refused shortlist was drawn by leverage, which finds what a pilot drawn by weight
-            // misses.
-            if attempt == 1 && log_acceptance < -3.0 {
-                tangent = Tangent::at(conditional, &members, k)?.or(tangent);
+            if log_acceptance < HOPELESS {
+                tangent = Tangent::at(conditional, &shortened(members, size, rng), k)?.or(tangent);
             }
         }
         size *= 2;
@@ -75,6 +87,17 @@ pub(super) fn sample(
     effort.shortlist_attempts += 1;
     let members = weights.all();
     spectral(&members, &reweighted(conditional, &members).1, k, rng)
+}
+
+/// Thins the members that were not certain, leaving about `size`.
+fn shortened(mut members: Vec<Member>, size: usize, rng: &mut dyn Rng) -> Vec<Member> {
+    let kept = (size as f64 / members.len() as f64).min(1.0);
+    members.retain_mut(|member| {
+        let is_certain = member.probability == 1.0;
+        member.probability *= if is_certain { 1.0 } else { kept };
+        is_certain || rng.random::<f64>() < kept
+    });
+    members
 }
 
 /// Algorithm 3.
@@ -121,6 +144,8 @@ struct Tangent {
     slope: f64,
     correction: Mat<f64>,
     intercept: f64,
+    /// Those computed so far, since attempts meet the same articles again.
+    leverages: HashMap<usize, f64>,
 }
 
 impl Tangent {
@@ -141,13 +166,14 @@ impl Tangent {
             correction: Mat::from_fn(members.len(), members.len(), |n, j| {
                 roots[n] * vectors[(j, n)] * scales[j]
             }),
+            leverages: HashMap::default(),
             intercept: choice.log_normalizer() - k as f64,
         }))
     }
 
     /// A shortlist with p_i = min(1, leverage/ε), tilted by the plane, and the plane's height there.
     fn propose(
-        &self,
+        &mut self,
         conditional: &Conditional<'_>,
         weights: &Capped<'_>,
         epsilon: f64,
@@ -156,19 +182,28 @@ impl Tangent {
         let tilt = epsilon.exp();
         let (mut members, mut height) = (Vec::new(), self.intercept);
         // A leverage is at most slope·w, so most articles are dropped before theirs is computed.
-        for survivors in weights.thin(tilt * self.slope / epsilon, rng).chunks(256) {
-            let gathered = gather(conditional, survivors);
+        let survivors = weights.thin(tilt * self.slope / epsilon, rng);
+        let unknown: Vec<Member> = survivors
+            .iter()
+            .filter(|survivor| !self.leverages.contains_key(&survivor.article))
+            .copied()
+            .collect();
+        for batch in unknown.chunks(96) {
+            let gathered = gather(conditional, batch);
             let corrections = &self.correction * conditional.between(&self.pilot, &gathered);
-            for (position, survivor) in survivors.iter().enumerate() {
+            for (position, member) in batch.iter().enumerate() {
                 let per_weight = self.slope * gathered.residual(position)
                     - corrections.col(position).squared_norm_l2();
-                let leverage = survivor.weight * per_weight.max(0.0);
-                let probability = (leverage / epsilon).min(1.0);
-                let tilted = probability * tilt / (1.0 - probability + probability * tilt);
-                if rng.random::<f64>() * survivor.probability < tilted {
-                    height += leverage / probability;
-                    members.push(Member { probability, ..*survivor });
-                }
+                self.leverages.insert(member.article, member.weight * per_weight.max(0.0));
+            }
+        }
+        for survivor in survivors {
+            let leverage = self.leverages[&survivor.article];
+            let probability = (leverage / epsilon).min(1.0);
+            let tilted = probability * tilt / (1.0 - probability + probability * tilt);
+            if rng.random::<f64>() * survivor.probability < tilted {
+                height += leverage / probability;
+                members.push(Member { probability, ..survivor });
             }
         }
         (members, height)

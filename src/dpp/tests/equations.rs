@@ -249,3 +249,35 @@ fn bad_input_gets_an_error_that_names_the_cause() {
     );
     assert!(matches!(sampler.first_set(&[f64::NAN; 40], 1, &mut rng), Err(Error::OutOfRange(_))));
 }
+
+#[test]
+fn probabilities_match_dppy() {
+    #[derive(serde::Deserialize)]
+    struct Reference {
+        factor: Vec<Vec<f64>>,
+        marginal_kernel: Vec<Vec<f64>>,
+        ensemble_of_half_the_marginal_kernel: Vec<Vec<f64>>,
+        normalizers_by_size: Vec<f64>,
+    }
+    let dppy: Reference =
+        serde_json::from_str(include_str!("../../../tests/data/dppy.json")).unwrap();
+    let kernel = Kernel::from_factor(&dppy.factor).unwrap();
+    let half: Vec<Vec<f64>> =
+        dppy.marginal_kernel.iter().map(|row| row.iter().map(|x| x / 2.0).collect()).collect();
+    let (dpp, of_half) = (Dpp::new(kernel.clone()), Dpp::from_marginal_kernel(&half).unwrap());
+    for set in subsets(7) {
+        assert_close(
+            dpp.inclusion_probability(&set).unwrap(),
+            determinant(&dppy.marginal_kernel, &set),
+        );
+        assert_close(
+            probability(of_half.kernel().unwrap().log_determinant(&set)),
+            determinant(&dppy.ensemble_of_half_the_marginal_kernel, &set),
+        );
+        let of_its_size = KDpp::new(kernel.clone(), set.len()).unwrap();
+        assert_close(
+            probability(of_its_size.log_probability(&set)),
+            determinant(&gram(&dppy.factor), &set) / dppy.normalizers_by_size[set.len()],
+        );
+    }
+}

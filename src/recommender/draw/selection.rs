@@ -1,6 +1,7 @@
 //! The computation of one draw: who is eligible, with what quality, and the call to the sampler.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rand::rngs::ChaCha8Rng;
 
@@ -17,6 +18,7 @@ use crate::store::{ItemRecord, Marks, User};
 use crate::time::Time;
 
 const RULED_OUT: f64 = f64::NEG_INFINITY;
+const LONGEST_DRAW: Duration = Duration::from_secs(30);
 
 pub struct Selection {
     pub view: Arc<View>,
@@ -202,7 +204,7 @@ impl Selection {
         }
         let ridge = settings.ridge.powf((settings.diversity / NEUTRAL_DIVERSITY).min(1.0));
         let method = settings.method.with_threshold(settings.threshold);
-        Sampler::new(catalog).with_ridge(ridge)?.select_up_to(
+        Sampler::new(catalog).with_limit(LONGEST_DRAW).with_ridge(ridge)?.select_up_to(
             method,
             log_quality,
             context,

@@ -1,0 +1,149 @@
+//! A bounded load test of the real server, on loopback.
+//!
+//!     cargo bench --bench load -- --small articles.jsonl --large headlines.jsonl --users 1000000
+//!
+//! Each case prints one line of JSON. The client shares the machine's cores with the server.
+
+#[path = "../sampler/catalogs.rs"]
+#[expect(dead_code, reason = "the sampler benchmark uses the rest")]
+mod catalogs;
+mod client;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::Parser;
+use mdpp::workbench::{Input, Workbench};
+use serde_json::{Value, json};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
+use sqlx::{Connection as _, SqliteConnection};
+
+use crate::catalogs::{SMALL, corpus, week};
+use crate::client::Server;
+
+const CONNECTIONS: usize = 64;
+const PERIOD: Duration = Duration::from_secs(4);
+const READERS: usize = 1_000;
+
+#[derive(Parser)]
+struct Flags {
+    /// A corpus of full texts with categories, of which 1,427 are used [default: synthetic]
+    #[arg(long)]
+    small: Option<PathBuf>,
+    /// A corpus of some 50,000 titles with categories [default: synthetic]
+    #[arg(long)]
+    large: Option<PathBuf>,
+    /// Also watch memory while this many users get a set each
+    #[arg(long, default_value_t = 0)]
+    users: usize,
+    /// Cargo passes this.
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<()> {
+    let flags = Flags::parse();
+    let small = week(&corpus(flags.small.as_deref(), SMALL, 150)?);
+    println!("{}", throughput(&small).await?);
+    println!("{}", latency(&corpus(flags.large.as_deref(), 51_282, 9)?).await?);
+    if flags.users > 0 {
+        println!("{}", many_users(&small, flags.users).await?);
+    }
+    Ok(())
+}
+
+async fn throughput(articles: &[Input]) -> Result<Value> {
+    let server = Server::with(articles).await?;
+    for reader in 0..READERS {
+        server.connect().await?.read_a_set(reader, articles).await?;
+    }
+    let path = |number: usize| format!("/v1/users/{}/recommendations", number % READERS);
+    let new_sets = server.rate(CONNECTIONS, PERIOD, move |number| ("POST", path(number))).await?;
+    let probes = server.rate(CONNECTIONS, PERIOD, |_| ("GET", "/healthz".into())).await?;
+    server.rate(CONNECTIONS, PERIOD / 4, move |number| ("GET", path(number))).await?;
+    let again = server.rate(CONNECTIONS, PERIOD, move |number| ("GET", path(number))).await?;
+    let (sampler, commits) = (sampler_rate(articles)?, commit_rate(&server).await?);
+    Ok(json!({
+        "case": "requests a second", "articles": articles.len(), "new_sets": new_sets, "sampler_alone": sampler, "commits_alone": commits,
+        "new_sets_over_the_lower": new_sets / sampler.min(commits), "healthz": probes, "same_set_again": again, "again_over_healthz": again / probes,
+    }))
+}
+
+/// Readers who click, one request at a time.
+async fn latency(articles: &[Input]) -> Result<Value> {
+    let server = Server::with(articles).await?;
+    let (mut connection, mut times) = (server.connect().await?, Vec::new());
+    for number in 0..30 * 30 {
+        times.push(connection.read_a_set(number % 30, articles).await?.as_secs_f64() * 1e3);
+    }
+    let [first, trained] = [0..30, 300..times.len()].map(|range| {
+        let mut times = times[range].to_vec();
+        times.sort_by(f64::total_cmp);
+        times
+    });
+    Ok(json!({
+        "case": "milliseconds for a durable draw", "articles": articles.len(),
+        "median": trained[trained.len() / 2], "p99": trained[trained.len() * 99 / 100], "first_set": first[first.len() / 2],
+    }))
+}
+
+async fn many_users(articles: &[Input], count: usize) -> Result<Value> {
+    const BATCH: usize = 1_000;
+    let (server, started) = (Server::with(articles).await?, Instant::now());
+    let (mut connection, mut megabytes) = (server.connect().await?, serde_json::Map::new());
+    for done in (BATCH..=count).step_by(BATCH) {
+        let users: Vec<usize> = (done - BATCH..done).collect();
+        connection
+            .call("POST", "/v1/recommendations", &json!({"users": users}).to_string())
+            .await?;
+        if done >= 10_000 && done == 10_usize.pow(done.ilog10()) {
+            megabytes.insert(done.to_string(), server.megabytes()?.into());
+        }
+    }
+    Ok(
+        json!({"case": "a newsletter run", "sets_a_second": count as f64 / started.elapsed().as_secs_f64(), "megabytes_by_users": megabytes}),
+    )
+}
+
+/// Draws a second, were every core to do nothing else.
+fn sampler_rate(articles: &[Input]) -> Result<f64> {
+    let mut bench = Workbench::new("news", || articles.iter().cloned())?;
+    let (mut drawing, mut count) = (Duration::ZERO, 0);
+    for favorite in 0..READERS {
+        let mut reader = bench.reader();
+        let first = bench.draw(&reader, 10, None)?;
+        let clicked: Vec<usize> = first
+            .iter()
+            .copied()
+            .filter(|&article| {
+                bench.category(article) == bench.category(favorite * 37 % articles.len())
+            })
+            .collect();
+        bench.learn(&mut reader, &first, &clicked);
+        let started = Instant::now();
+        bench.draw(&reader, 10, None)?;
+        (drawing, count) = (drawing + started.elapsed(), count + 1);
+    }
+    Ok(f64::from(count) / drawing.as_secs_f64()
+        * std::thread::available_parallelism()?.get() as f64)
+}
+
+/// Durable transactions of one small row a second, on the server's disk.
+async fn commit_rate(server: &Server) -> Result<f64> {
+    let options = SqliteConnectOptions::new()
+        .filename(server.folder.path().join("commits.db"))
+        .create_if_missing(true);
+    let mut connection = SqliteConnection::connect_with(
+        &options.journal_mode(SqliteJournalMode::Wal).synchronous(SqliteSynchronous::Full),
+    )
+    .await?;
+    sqlx::query("CREATE TABLE rows (body BLOB)").execute(&mut connection).await?;
+    let (started, mut count) = (Instant::now(), 0);
+    while started.elapsed() < PERIOD {
+        sqlx::query("INSERT INTO rows VALUES (randomblob(1000))").execute(&mut connection).await?;
+        count += 1;
+    }
+    Ok(f64::from(count) / PERIOD.as_secs_f64())
+}

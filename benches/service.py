@@ -1,0 +1,93 @@
+"""Starting the release binary on loopback and calling it, for the scripts in this folder."""
+
+import gzip
+import http.client
+import json
+import os
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = os.environ.get("MDPP_BINARY", str(ROOT / "target/release/mdpp"))
+
+Json = Any
+# What a call raises when its server has gone.
+GONE = (OSError, http.client.HTTPException)
+
+
+class Server:
+    """`mdpp serve`. Each thread that calls it has its own connection."""
+
+    def __init__(self, database: str | Path, *flags: str, prefix: Sequence[str] = ()) -> None:
+        command = [*prefix, BINARY, "serve", "--database", str(database), "--listen", "127.0.0.1:0"]
+        self.process = subprocess.Popen(
+            [*command, "--log-level", "error", *flags],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+        )
+        lines = (line for line in self.process.stdout or [] if line.startswith("Listening on "))
+        self.url = next(lines).split()[-1]
+        self._local = threading.local()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def call(self, method: str, path: str, body: Json = None, key: str = "") -> tuple[int, Json]:
+        """The status and the answer. `body` is bytes, or a value to send as JSON."""
+        # The server closes a connection that has been idle for 20 seconds.
+        if time.monotonic() - getattr(self._local, "used", -1e9) > 10:
+            self._local.connection = http.client.HTTPConnection(self.url[7:], timeout=600)
+        payload = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+        # Until this call succeeds, the connection counts as too old to use again.
+        self._local.used = -1e9
+        self._local.connection.request(method, path, payload, {"Idempotency-Key": key} if key else {})
+        response = self._local.connection.getresponse()
+        answer = json.loads(response.read() or "null")
+        self._local.used = time.monotonic()
+        return response.status, answer
+
+    def ok(self, method: str, path: str, body: Json = None, key: str = "") -> Json:
+        status, answer = self.call(method, path, body, key)
+        assert status in (200, 204), (method, path, status, answer)
+        return answer
+
+    def megabytes(self, field: str = "VmRSS") -> int:
+        """Resident memory now or, with VmHWM, at its peak. Linux only."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return round(int(status.split(f"{field}:")[1].split()[0]) * 1024 / 1e6)
+
+
+def run(*arguments: str | Path) -> str:
+    return subprocess.run([BINARY, *arguments], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def read_articles(path: Path) -> list[Json]:
+    opener: Any = gzip.open if path.suffix == ".gz" else open
+    with opener(path, "rt", encoding="utf-8") as lines:
+        return [json.loads(line) for line in lines]
+
+
+def json_lines(rows: Iterable[Json]) -> bytes:
+    return "".join(json.dumps(row) + "\n" for row in rows).encode()
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def report(name: str, **figures: object) -> None:
+    print(json.dumps({"case": name, **figures}), flush=True)

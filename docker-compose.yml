@@ -1,0 +1,18 @@
+# The first start prints an admin key, unless MDPP_API_KEY is set. docs/settings.md lists the variables.
+services:
+  mdpp:
+    image: localhost/mdpp
+    build: .
+    ports:
+      - "127.0.0.1:${MDPP_PORT:-8080}:8080"
+    environment:
+      MDPP_API_KEY: ${MDPP_API_KEY:-}
+      MDPP_CLIENT_KEY: ${MDPP_CLIENT_KEY:-}
+      MDPP_FEED: ${MDPP_FEED:-}
+    volumes:
+      - data:/data
+    stop_grace_period: 30s
+    restart: unless-stopped
+
+volumes:
+  data:

@@ -1,0 +1,51 @@
+"""A newsletter's calls for one day, through the client generated from the specification."""
+
+import os
+from typing import TypeVar
+
+from mdpp_client import AuthenticatedClient
+from mdpp_client.api.articles import import_articles
+from mdpp_client.api.feedback import send_feedback
+from mdpp_client.api.recommendations import batch_recommendations
+from mdpp_client.api.users import get_user, put_user
+from mdpp_client.models import Batch, DrawRequest, Feedback, NewArticle, Problem, UserSettings
+
+Answer = TypeVar("Answer")
+
+ARTICLES = [
+    NewArticle(id="digest/1", title="Night ferry returns to the northern route", category="Travel"),
+    NewArticle(id="digest/2", title="Telescope spots a comet with two tails", category="Science"),
+    NewArticle(id="digest/3", title="Rowers take the estuary cup", category="Sport"),
+]
+SUBSCRIBERS = {"subscriber-1": ["Science"], "subscriber-2": ["rowing", "Travel"]}
+
+
+def checked(answer: Answer | Problem | None) -> Answer:
+    if answer is None or isinstance(answer, Problem):
+        raise RuntimeError(answer.detail if answer else "the server gave an unexpected answer")
+    return answer
+
+
+def main() -> None:
+    url = os.environ.get("MDPP_URL", "http://127.0.0.1:8080")
+    client = AuthenticatedClient(url, token=os.environ.get("MDPP_API_KEY", "none"))
+
+    report = checked(import_articles.sync(client=client, body=ARTICLES))
+    print(f"{report.created} new articles, {len(report.rejected)} refused")
+    for user, interests in SUBSCRIBERS.items():
+        checked(put_user.sync(user, client=client, body=UserSettings(interests=interests)))
+
+    batch = Batch(users=list(SUBSCRIBERS), options=DrawRequest(k=3))
+    for digest in checked(batch_recommendations.sync(client=client, body=batch)).sets:
+        print(f"\nTo {digest.user}, {digest.day}:")
+        for item in digest.items:
+            print(f"  {item.title} ({item.reason})")
+
+        # Later, the reader follows the first link.
+        click = Feedback(set_id=digest.set_id, clicked=[digest.items[0].id])
+        checked(send_feedback.sync(digest.user, client=client, body=click))
+        print("  Interests now:", ", ".join(checked(get_user.sync(digest.user, client=client)).interests))
+
+
+if __name__ == "__main__":
+    main()

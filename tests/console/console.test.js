@@ -1,0 +1,98 @@
+import assert from "node:assert/strict";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { startBrowser, startServer } from "./browser.js";
+
+const SAMPLE = new URL("../../src/cli/sample.jsonl", import.meta.url).pathname;
+const browser = await startBrowser();
+after(() => browser.close());
+
+/** A page on a new server. The test fails on a script error, a policy violation or a foreign request. */
+async function open(context, path, ...flags) {
+  const folder = await mkdtemp(join(tmpdir(), "mdpp-"));
+  const server = await startServer("serve", "--database", join(folder, "test.db"), ...flags);
+  const page = await browser.newPage();
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("console", (message) => /Content Security Policy|Trusted/.test(message.text()) && faults.push(message.text()));
+  page.on("request", (request) => !request.url().startsWith(server.url) && faults.push(request.url()));
+  context.after(async () => {
+    await page.close();
+    server.stop();
+    await rm(folder, { recursive: true, maxRetries: 5 });
+    assert.deepEqual(faults, []);
+  });
+  await page.goto(server.url + path);
+  return page;
+}
+
+const titles = (page) => page.locator(".card h2").allTextContents();
+const go = (page, view) => page.getByRole("link", { name: view, exact: true }).click();
+
+test("import a file, click by keyboard, and see the next day's set change", async (context) => {
+  const page = await open(context, "/");
+  await page.getByRole("link", { name: "Import a file" }).click();
+  await page.setInputFiles("#file", SAMPLE);
+  await page.getByText("264 created").waitFor();
+
+  await go(page, "Reader");
+  await page.getByText("Nothing learned yet").waitFor();
+  const today = await titles(page);
+  const category = (await page.locator(".kicker").first().textContent()).split(" · ")[0];
+  await page.locator(".card .clicked").first().press("Enter");
+  await page.locator(".chips li", { hasText: category }).first().waitFor();
+
+  await page.locator("#next-day").press("Enter");
+  await page.locator("#yesterday li", { hasText: today[0] }).getByText("clicked", { exact: true }).waitFor();
+  const tomorrow = await titles(page);
+  assert.equal(new Set([...today, ...tomorrow]).size, 20);
+
+  await go(page, "Compare");
+  await page.locator("figure").first().waitFor();
+  assert.deepEqual([await page.locator(".method li").count(), await page.locator("figure .previous").count()], [30, 30]);
+  await go(page, "Reader");
+  await page.locator(".card").first().waitFor();
+  assert.deepEqual(await titles(page), tomorrow);
+});
+
+test("markup and javascript: links stay inert in every view", async (context) => {
+  const page = await open(context, "/#operate");
+  const title = '<img src=x onerror="window.ran=1"><script>window.ran=1</script>';
+  const rows = [{ id: "a/b", title, category: title, url: " JavaScript:window.ran=1" }, { id: title }];
+  await page.setInputFiles("#file", { name: "rows.json", mimeType: "application/json", buffer: Buffer.from(JSON.stringify(rows)) });
+  await page.getByText("1 created").waitFor();
+  for (const [view, place] of [["Operate", "#articles li"], ["Reader", ".card h2"], ["Compare", ".method li"]]) {
+    await go(page, view);
+    await page.locator(place, { hasText: title }).first().click();
+    assert.equal(await page.locator("main img, main script, main a[href*='cript']").count(), 0);
+  }
+  assert.equal(await page.evaluate(() => window.ran), undefined);
+
+  await go(page, "Operate");
+  page.once("dialog", (dialog) => dialog.accept());
+  await page.getByRole("button", { name: /^Withdraw/ }).click();
+  await page.getByText("The catalog is empty").waitFor();
+});
+
+test("a key is asked for until it is right, and no view overflows a phone", async (context) => {
+  const page = await open(context, "/", "--api-key", "right", "--import", SAMPLE);
+  await page.setViewportSize({ width: 360, height: 740 });
+  await page.locator("#key").fill("wrong");
+  await page.keyboard.press("Enter");
+  await page.getByText("Refused: the key").waitFor();
+  await page.locator("#key").fill("right");
+  await page.keyboard.press("Enter");
+  for (const [view, place] of [["Reader", ".card"], ["Compare", "figure"], ["Operate", "#articles li"]]) {
+    await go(page, view);
+    await page.locator(place).first().waitFor();
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  }
+});
+
+test("the explorer works without another host", async (context) => {
+  const page = await open(context, "/docs");
+  await page.getByText("Get the set of the day").waitFor();
+  assert.equal(await page.locator(".opblock").count(), 19);
+});
