@@ -13,7 +13,7 @@ use mdpp::workbench::{Reader, Workbench};
 use serde_json::{Value, json};
 
 const K: usize = 10;
-const READERS: usize = 100;
+const READERS: usize = 50;
 const TRAINING_DAYS: usize = 10;
 const TIMED_DAYS: usize = 10;
 const LONG_HISTORY: usize = 10_000;

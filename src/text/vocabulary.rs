@@ -33,6 +33,8 @@ pub(super) struct Analyzed {
 pub(super) struct Vocabulary {
     language: Language,
     texts: usize,
+    /// The distinct terms of a text, on average.
+    mean_terms: f32,
     /// The number of texts that hold each term.
     frequencies: HashMap<Term, u32>,
 }
@@ -87,9 +89,11 @@ impl Texts {
             self.numbers.iter().filter_map(|(word, &number)| with_term(word, number)).collect();
         words.sort_unstable();
         words.dedup_by_key(|word| word.0);
+        let mean_terms = self.counts.iter().map(|counts| counts.0.len()).sum::<usize>() as f32
+            / self.counts.len().max(1) as f32;
         Analyzed {
             words: words.into_iter().map(|(term, _, word)| (term, word)).collect(),
-            vocabulary: Vocabulary { language, texts: self.counts.len(), frequencies },
+            vocabulary: Vocabulary { language, texts: self.counts.len(), mean_terms, frequencies },
             counts: self.counts,
         }
     }
@@ -99,6 +103,14 @@ impl Vocabulary {
     /// How often each term occurs in a text.
     pub fn counts(&self, title: &str, text: &str) -> Sparse {
         count(title, text, |word| self.language.term(word))
+    }
+
+    pub fn text_count(&self) -> usize {
+        self.texts
+    }
+
+    pub fn mean_terms(&self) -> f32 {
+        self.mean_terms
     }
 
     pub fn frequency(&self, term: Term) -> u32 {

@@ -21,9 +21,9 @@ use crate::dpp::{Error, projection};
 /// Refusals after which the pilot is taken to be a bad one.
 const ATTEMPTS_PER_PILOT: usize = 16;
 /// The plane's slope times the total weight is about k when articles hardly repel.
-const STEEP: f64 = 10.0;
+const STEEP: f64 = 3.0;
 /// A shortlist refused with odds below e to this power becomes the pilot.
-const HOPELESS: f64 = -4.0;
+const HOPELESS: f64 = -2.8;
 /// The dense kernel of a longer list would take minutes and gigabytes.
 const LONGEST: usize = 12_000;
 

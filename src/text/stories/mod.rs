@@ -19,14 +19,10 @@ use crate::article::{ArticleKey, hash};
 
 /// The terms that describe an article or a cluster.
 const SIGNATURE_TERMS: usize = 32;
-/// Uncapped, the rarest words, which one story's articles seldom share, would dominate.
-const IDF_CAP: f32 = 5.0;
 /// The weight of a term that the fit never saw. Such terms mark a new story.
 const UNSEEN_WEIGHT: f32 = 8.0;
 const POSTINGS_PER_TERM: usize = 500;
 const NEIGHBORS: usize = 30;
-/// The cosine at which a link's weight falls to zero.
-const WEAK: f32 = 0.1;
 /// How firmly an article holds to its own direction against its neighbours'.
 const ANCHOR: f32 = 0.03;
 const SMOOTHINGS: usize = 2;
@@ -36,6 +32,31 @@ const LARGEST_STORY: f32 = 500.0;
 const RUN: usize = 65_536;
 /// How many of the newest articles a later one is compared with.
 const RECENT: usize = 16_000;
+
+/// The two limits that depend on the catalog. They ease for a few hundred headlines, where most
+/// words occur only once and so hide the few that a story's articles share. They tighten for full
+/// texts, which share many words merely by being on one topic.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// Uncapped, the rarest words would dominate a signature.
+    idf: f32,
+    /// The cosine at which a link's weight falls to zero.
+    weak: f32,
+}
+
+impl Limits {
+    fn of(vocabulary: &Vocabulary) -> Self {
+        let (texts, terms) = (vocabulary.text_count() as f32, vocabulary.mean_terms());
+        let between =
+            |value: f32, zero: f32, one: f32| ((value - zero) / (one - zero)).clamp(0.0, 1.0);
+        let ease = between(texts.ln(), 2_500_f32.ln(), 200_f32.ln()) * between(terms, 25.0, 12.0);
+        Self { idf: 5.0 - 2.5 * ease, weak: 0.1 - 0.05 * ease + 0.06 * between(terms, 30.0, 90.0) }
+    }
+
+    fn link_weight(self, cosine: f32) -> f32 {
+        (cosine - self.weak).powi(2)
+    }
+}
 
 /// The newest articles, for placing those that arrive after the fit.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -60,7 +81,9 @@ impl StoryIndex {
         for start in (0..counts.len()).step_by(run) {
             let signatures: Vec<Sparse> =
                 (start..counts.len().min(start + run)).into_par_iter().map(of_article).collect();
-            for (signature, vector) in signatures.iter().zip(fit_run(&signatures)) {
+            for (signature, vector) in
+                signatures.iter().zip(fit_run(&signatures, Limits::of(vocabulary)))
+            {
                 // Copies of one text must coincide, even across runs.
                 let first = *first_with_signature.entry(hash(signature)).or_insert(vectors.len());
                 vectors.push(vectors.get(first).copied().unwrap_or(vector));
@@ -81,8 +104,9 @@ impl StoryIndex {
         key: ArticleKey,
         counts: &Sparse,
     ) -> Quantized {
-        let signature = signature(vocabulary, key, counts);
-        let mut nearest = self.postings.search(&signature, POSTINGS_PER_TERM, WEAK, &mut self.sums);
+        let (signature, limits) = (signature(vocabulary, key, counts), Limits::of(vocabulary));
+        let mut nearest =
+            self.postings.search(&signature, POSTINGS_PER_TERM, limits.weak, &mut self.sums);
         nearest.retain(|&(other, _)| self.placed[other as usize].0 != key);
         keep_largest(&mut nearest, 10);
         let vector = match nearest.first() {
@@ -94,7 +118,7 @@ impl StoryIndex {
                 for &(other, cosine) in &nearest {
                     self.placed[other as usize]
                         .1
-                        .add_to(&mut sum, link_weight(cosine) * (cosine / best).powi(4));
+                        .add_to(&mut sum, limits.link_weight(cosine) * (cosine / best).powi(4));
                 }
                 Quantized::unit(&sum)
             }
@@ -105,8 +129,8 @@ impl StoryIndex {
     }
 }
 
-fn fit_run(signatures: &[Sparse]) -> Vec<Quantized> {
-    let graph = neighbor_graph(signatures);
+fn fit_run(signatures: &[Sparse], limits: Limits) -> Vec<Quantized> {
+    let graph = neighbor_graph(signatures, limits);
     let clusters = cluster(signatures, &graph);
     let mut anchors = vec![Quantized::default(); signatures.len()];
     for members in &clusters {
@@ -142,21 +166,17 @@ fn fit_run(signatures: &[Sparse]) -> Vec<Quantized> {
     vectors
 }
 
-fn neighbor_graph(signatures: &[Sparse]) -> Graph {
+fn neighbor_graph(signatures: &[Sparse], limits: Limits) -> Graph {
     let mut postings = Postings::new(signatures);
     postings.keep_heaviest(POSTINGS_PER_TERM);
     let links = |sums: &mut Sums, (article, signature): (usize, &Sparse)| {
-        let mut links = postings.search(signature, usize::MAX, WEAK, sums);
+        let mut links = postings.search(signature, usize::MAX, limits.weak, sums);
         links.retain(|link| link.0 as usize != article);
         keep_largest(&mut links, NEIGHBORS);
-        links.iter_mut().for_each(|link| link.1 = link_weight(link.1));
+        links.iter_mut().for_each(|link| link.1 = limits.link_weight(link.1));
         links
     };
     signatures.par_iter().enumerate().map_init(Sums::default, links).collect()
-}
-
-fn link_weight(cosine: f32) -> f32 {
-    (cosine - WEAK).powi(2)
 }
 
 /// The article's most telling terms, at unit length. One with no words gets a term of its own.
@@ -167,8 +187,11 @@ fn signature(vocabulary: &Vocabulary, key: ArticleKey, counts: &Sparse) -> Spars
     keep_largest(&mut kept, SIGNATURE_TERMS);
     for (term, weight) in &mut kept {
         let idf = vocabulary.idf(*term);
-        *weight *=
-            if vocabulary.frequency(*term) == 0 { UNSEEN_WEIGHT } else { idf.min(IDF_CAP) } / idf;
+        *weight *= if vocabulary.frequency(*term) == 0 {
+            UNSEEN_WEIGHT
+        } else {
+            idf.min(Limits::of(vocabulary).idf)
+        } / idf;
     }
     if kept.is_empty() {
         kept.push((Term(hash(&key) as u32), 1.0));
