@@ -56,7 +56,9 @@ def growth(articles: list[Json], folder: Path) -> None:
         with Server(folder / f"{count}.db") as server:
             taken = seconds(partial(add_and_draw, server, body, "0"))
             one_more = [
-                seconds(partial(add_and_draw, server, json_lines([{**article, "id": f"new{at}"}]), f"new{at}"))
+                seconds(
+                    partial(add_and_draw, server, json_lines([{**article, "id": f"new{at}"}]), f"new{at}")
+                )
                 for at, article in enumerate(articles[:21])
             ]
             report(
@@ -82,7 +84,9 @@ def year(articles: list[Json], folder: Path) -> None:
             if day % 60 == 5 and day > 5:
                 report(
                     f"day {day}",
-                    file_megabytes=round(sum(path.stat().st_size for path in folder.glob("year.db*")) / 1e6, 1),
+                    file_megabytes=round(
+                        sum(path.stat().st_size for path in folder.glob("year.db*")) / 1e6, 1
+                    ),
                     megabytes=server.megabytes(),
                     liked_share=round(statistics.mean(shares[-300:]), 2),
                     chance=round(favorite[1] / len(articles), 2),
@@ -94,7 +98,10 @@ def daily(articles: list[Json], folder: Path) -> None:
     counts = collections.Counter(row["category"] for row in articles if row.get("category"))
     favorites = [name for name, _ in counts.most_common(4)] * 5
     articles.sort(key=lambda row: row.get("published_at") or "")
-    days = [list(rows) for _, rows in itertools.groupby(articles, lambda row: (row.get("published_at") or "")[:10])]
+    days = [
+        list(rows)
+        for _, rows in itertools.groupby(articles, lambda row: (row.get("published_at") or "")[:10])
+    ]
     stop = threading.Event()
 
     def keep_reading(server: Server) -> int:
@@ -114,7 +121,9 @@ def daily(articles: list[Json], folder: Path) -> None:
                     server.ok("POST", "/v1/users/idle/feedback", {"clicked": [rows[0]["id"]]})
                 time.sleep(1)
                 before, theta = theta, server.ok("GET", "/v1/users/idle")["theta"]
-                shares.append(statistics.mean(read_a_set(server, str(at), name) for at, name in enumerate(favorites)))
+                shares.append(
+                    statistics.mean(read_a_set(server, str(at), name) for at, name in enumerate(favorites))
+                )
                 if theta != before and len(shares) > 4:
                     refits.append([round(share, 2) for share in shares[-2:]])
         finally:

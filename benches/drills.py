@@ -1,11 +1,11 @@
 """Failure drills on the release binary. Each uses loopback only, and stops by itself.
 
-    python benches/drills.py kills [COUNT]           kill -9 under concurrent writes
-    python benches/drills.py backup                  a backup taken under load
-    python benches/drills.py full FOLDER             FOLDER is a small file system, which is filled
-    python benches/drills.py replicas URL            two servers on an empty PostgreSQL database; one is killed
-    python benches/drills.py restart URL STOP START  two shell commands stop and start PostgreSQL
-    python benches/drills.py soak [SECONDS]          mixed load
+python benches/drills.py kills [COUNT]           kill -9 under concurrent writes
+python benches/drills.py backup                  a backup taken under load
+python benches/drills.py full FOLDER             FOLDER is a small file system, which is filled
+python benches/drills.py replicas URL            two servers on an empty PostgreSQL database; one is killed
+python benches/drills.py restart URL STOP START  two shell commands stop and start PostgreSQL
+python benches/drills.py soak [SECONDS]          mixed load
 """
 
 import collections
@@ -29,7 +29,11 @@ WORKERS = 8
 # Under this preset a click on an even article against an odd one adds exactly (2, -2) to θ.
 PAPER = ("--preset", "paper")
 ARTICLES = [
-    {"id": at, "embedding": [random.Random(at * 32 + axis).gauss(0, 1) for axis in range(32)], "features": [1 - at % 2, at % 2]}
+    {
+        "id": at,
+        "embedding": [random.Random(at * 32 + axis).gauss(0, 1) for axis in range(32)],
+        "features": [1 - at % 2, at % 2],
+    }
     for at in range(400)
 ]
 CLICK = {"shown": ["0", "1"], "clicked": ["0"]}
@@ -85,7 +89,9 @@ class Readers:
         for user in range(4):
             sets = [drawn for worker in self.acknowledged[user::4] for drawn in worker]
             assert server.ok("GET", f"/v1/users/{user}")["theta"] == [2 * len(sets), -2 * len(sets)]
-            assert dict(chain(server, user)) == {one["set_id"]: [item["id"] for item in one["items"]] for one in sets}
+            assert dict(chain(server, user)) == {
+                one["set_id"]: [item["id"] for item in one["items"]] for one in sets
+            }
         return {"draws_and_clicks": sum(map(len, self.acknowledged)), "retries": self.retries}
 
 
@@ -119,10 +125,14 @@ def kills(folder: Path, count: str = "100") -> None:
                 readers.servers[0].kill()
                 readers.servers[0] = Server(folder / "db", *PAPER)
         for attempt in range(300):
-            with socket.create_connection(("127.0.0.1", int(readers.servers[0].url.split(":")[-1]))) as client:
+            with socket.create_connection(
+                ("127.0.0.1", int(readers.servers[0].url.split(":")[-1]))
+            ) as client:
                 path = b"users/gone/recommendations" if attempt % 2 else b"articles"
                 body = b"{}" if attempt % 2 else b'{"id": "x%d", "embedding": %a}' % (attempt, [1] * 32)
-                client.sendall(b"POST /v1/%s HTTP/1.1\r\nContent-Length: %d\r\n\r\n%s" % (path, len(body), body))
+                client.sendall(
+                    b"POST /v1/%s HTTP/1.1\r\nContent-Length: %d\r\n\r\n%s" % (path, len(body), body)
+                )
                 time.sleep(random.uniform(0, 0.002))
         assert_sound(folder / "db")
         readers.servers[0].ok("POST", "/v1/users/gone/recommendations")
@@ -193,7 +203,10 @@ def restart(_: Path, url: str, stop: str, start: str) -> None:
 def replicas(_: Path, url: str) -> None:
     with Server(url, *PAPER) as first, Server(url, *PAPER) as second:
         readers, started = Readers([first, second]), time.monotonic()
-        while second.ok("GET", "/v1/articles?limit=1")["total"] < len(ARTICLES) and time.monotonic() < started + 30:
+        while (
+            second.ok("GET", "/v1/articles?limit=1")["total"] < len(ARTICLES)
+            and time.monotonic() < started + 30
+        ):
             time.sleep(0.01)
         lag = round(time.monotonic() - started, 2)
         with load(readers.step):
@@ -241,7 +254,9 @@ def soak(folder: Path, duration: str = "600") -> None:
 
 
 if __name__ == "__main__":
-    drills: dict[str, Callable[..., None]] = {drill.__name__: drill for drill in (kills, backup, full, restart, replicas, soak)}
+    drills: dict[str, Callable[..., None]] = {
+        drill.__name__: drill for drill in (kills, backup, full, restart, replicas, soak)
+    }
     if len(sys.argv) < 2 or sys.argv[1] not in drills:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:

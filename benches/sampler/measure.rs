@@ -17,7 +17,7 @@ const READERS: usize = 50;
 const TRAINING_DAYS: usize = 10;
 const TIMED_DAYS: usize = 10;
 const LONG_HISTORY: usize = 10_000;
-const DUMPED_READERS: usize = 5;
+const DUMPED_READERS: usize = 3;
 
 /// A reader, their favourite category and their last set.
 type Simulated = (Reader, String, Vec<usize>);

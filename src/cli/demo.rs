@@ -18,9 +18,15 @@ use crate::time::{Clock, Span};
 /// Fictional articles, written by a language model. Those on one story share `metadata.story`.
 pub const SAMPLE: &str = include_str!("sample.jsonl");
 
-/// The console opens on this reader, who has two days of clicks behind them.
-const READER: &str = "demo";
-const LIKES: [&str; 2] = ["Science", "Sport"];
+/// Simulated readers with two days of clicks behind them. The console opens on the first.
+const READERS: [(&str, [&str; 2]); 4] = [
+    ("demo", ["Science", "Sport"]),
+    ("demo-2", ["Politics", "Business"]),
+    ("demo-3", ["Culture", "Travel"]),
+    ("demo-4", ["Technology", "Health"]),
+];
+/// The editor's multiplier for a story that several outlets cover.
+const BIG_STORY_QUALITY: f64 = 2.0;
 
 pub async fn run(flags: ServerFlags) -> Result<()> {
     let _log = flags.start_logging();
@@ -44,29 +50,31 @@ async fn fill(recommender: &Arc<Recommender>) -> Result<u64> {
     for (position, line) in (0..).zip(SAMPLE.lines()) {
         let mut article: Value = serde_json::from_str(line)?;
         article["published_at"] = (now - Span::seconds(position * 600)).to_string().into();
+        if article["metadata"]["story"].is_string() {
+            article["quality"] = BIG_STORY_QUALITY.into();
+        }
         articles.push(article);
     }
     let report = recommender
         .import(Cursor::new(serde_json::to_vec(&articles)?), Options::default(), u64::MAX, None)
         .await?;
 
-    for days_ago in [2, 1] {
-        let day = Some((now - Span::days(days_ago)).date_in(&TimeZone::UTC));
-        let set = recommender
-            .day_set(
-                READER,
-                &DrawRequest { day, seed: Some(days_ago.unsigned_abs()), ..DrawRequest::default() },
-            )
-            .await?;
-        let liked = set.items.into_iter().filter(|item| {
-            item.category.as_deref().is_some_and(|category| LIKES.contains(&category))
-        });
-        let feedback = Feedback {
-            set_id: Some(set.set_id),
-            clicked: Some(liked.map(|item| Id(item.id)).collect()),
-            ..Feedback::default()
-        };
-        recommender.feedback(READER, &feedback, None).await?;
+    for (seed, (reader, likes)) in (0..).zip(READERS) {
+        for days_ago in [2, 1] {
+            let day = Some((now - Span::days(days_ago)).date_in(&TimeZone::UTC));
+            let set = recommender
+                .day_set(reader, &DrawRequest { day, seed: Some(seed), ..DrawRequest::default() })
+                .await?;
+            let liked = set.items.into_iter().filter(|item| {
+                item.category.as_deref().is_some_and(|category| likes.contains(&category))
+            });
+            let feedback = Feedback {
+                set_id: Some(set.set_id),
+                clicked: Some(liked.take(2).map(|item| Id(item.id)).collect()),
+                ..Feedback::default()
+            };
+            recommender.feedback(reader, &feedback, None).await?;
+        }
     }
     Ok(report.created)
 }

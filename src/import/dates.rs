@@ -1,5 +1,6 @@
 //! Dates as programs, people and spreadsheets write them. A time without a zone is in UTC.
 
+use icu_normalizer::ComposingNormalizerBorrowed;
 use jiff::Timestamp;
 use jiff::civil::{Date, Time as TimeOfDay};
 use jiff::tz::Offset;
@@ -51,6 +52,7 @@ pub fn parse_time(text: &str) -> Option<Time> {
 
 /// The instant with the day first, and then with the month first.
 pub(super) fn parse_date(text: &str) -> Option<Readings<Time>> {
+    let text = ComposingNormalizerBorrowed::new_nfkc().normalize(text);
     let text = text.trim();
     if let Ok(timestamp) = text.parse::<Timestamp>() {
         return Some(Readings::certain(timestamp.into()));

@@ -1,15 +1,18 @@
 //! RSS, Atom and JSON Feed.
 
 use std::io::{BufRead, Read};
+use std::ops::Range;
 
-use feed_rs::model::{Entry, Feed};
+use feed_rs::model::{Category, Entry};
+use feed_rs::parser::Builder;
 use foldhash::HashMap;
+use serde_json::{Value, json};
 
-use super::ImportError;
 use super::batch::Collector;
 use super::fields::{Field, Origin};
 use super::row::Cell;
 use super::xml_repair::{entry_ranges, nesting, repaired};
+use super::{ImportError, parse_time};
 use crate::article::{check_id, hash};
 use crate::text::plain_text;
 
@@ -41,7 +44,12 @@ pub(super) fn read(
             LARGEST_FEED >> 20
         )));
     }
-    let (source, mut rows) = parse(content.trim_start(), base_url)?;
+    let content = content.trim_start();
+    let (source, mut rows) = if content.starts_with('{') {
+        parse_json(content, base_url)?
+    } else {
+        parse_xml(content, base_url)?
+    };
     keep_apart(&mut rows, &source);
     for (number, row) in (1..).zip(rows) {
         let row = match row {
@@ -51,7 +59,7 @@ pub(super) fn read(
                 continue;
             }
         };
-        let tags = serde_json::Value::from(row.tags.as_slice()).to_string();
+        let tags = Value::from(row.tags.as_slice()).to_string();
         collector.add(number, Origin::Feed, |field| match field {
             Field::Id => Some(Cell::Text(&row.id)),
             Field::Title => Some(Cell::Text(&row.title)),
@@ -71,60 +79,102 @@ pub(super) fn read(
 type Rows = Vec<Result<Row, String>>;
 
 /// The feed's title and entries. If the whole does not parse, each entry is tried alone.
-fn parse(content: &str, base_url: Option<&str>) -> Result<(String, Rows), ImportError> {
-    let parse = |text: &str| parse_strictly(text, base_url);
-    let title = |feed: &Feed| {
-        feed.title
-            .as_ref()
-            .map(|title| plain_text(&title.content).trim().chars().take(120).collect())
-            .unwrap_or_default()
-    };
-
-    let xml = if content.starts_with('{') { None } else { Some(repaired(content)) };
-    let ranges = xml.as_deref().map(entry_ranges).unwrap_or_default();
-    let problem = match parse(xml.as_deref().unwrap_or(content)) {
-        Ok(feed) if feed.entries.len() >= ranges.len() => {
-            return Ok((
-                title(&feed),
-                feed.entries.into_iter().map(|entry| Ok(row(entry))).collect(),
-            ));
+fn parse_xml(content: &str, base_url: Option<&str>) -> Result<(String, Rows), ImportError> {
+    let xml = repaired(content);
+    let ranges = entry_ranges(&xml);
+    let problem = match parse(&xml, base_url) {
+        Ok((title, rows)) if rows.len() >= ranges.len() => {
+            return Ok((title, rows.into_iter().map(Ok).collect()));
         }
         Ok(_) => "some entries are out of place".to_owned(),
         Err(problem) => problem,
     };
-    let not_a_feed = || {
-        ImportError::Malformed(format!(
-            "the input is not an RSS, Atom or JSON feed ({problem}); is it a web page?"
-        ))
-    };
-    let (xml, first) = xml.as_deref().zip(ranges.first()).ok_or_else(not_a_feed)?;
-    let (opening, closing) = envelope(&xml[..first.start]).ok_or_else(not_a_feed)?;
-    let alone = |range: &std::ops::Range<usize>| {
-        let feed = parse(&[&opening, &xml[range.clone()], closing].concat());
-        feed.and_then(|mut feed| feed.entries.pop().map(row).ok_or_else(|| "it is empty".into()))
-            .map_err(|problem| format!("the entry is not well-formed XML: {problem}"))
-    };
-    let head = parse(&[&xml[..first.start], closing].concat());
-    Ok((head.as_ref().map(title).unwrap_or_default(), ranges.iter().map(alone).collect()))
+    let head = &xml[..ranges.first().ok_or_else(|| not_a_feed(&problem))?.start];
+    let (opening, closing) = envelope(head).ok_or_else(|| not_a_feed(&problem))?;
+    let alone =
+        |range: Range<usize>| only_entry(&[&opening, &xml[range], closing].concat(), base_url);
+    Ok((
+        parse(&[head, closing].concat(), base_url).unwrap_or_default().0,
+        ranges.into_iter().map(alone).collect(),
+    ))
 }
 
-fn parse_strictly(text: &str, base_url: Option<&str>) -> Result<Feed, String> {
+/// The parser would refuse the whole feed for one item, so each is given to it alone.
+fn parse_json(content: &str, base_url: Option<&str>) -> Result<(String, Rows), ImportError> {
+    let mut feed: Value =
+        serde_json::from_str(content).map_err(|error| not_a_feed(&error.to_string()))?;
+    let Value::Array(items) = feed["items"].take() else {
+        return Err(not_a_feed("it has no list of items"));
+    };
+    let alone = |mut item: Value| {
+        // The JSON Feed specification asks readers to take a numeric id as text.
+        if let Some(id) = item.get_mut("id").filter(|id| id.is_number()) {
+            *id = id.to_string().into();
+        }
+        only_entry(
+            &json!({"version": "https://jsonfeed.org/version/1.1", "title": "", "items": [item]})
+                .to_string(),
+            base_url,
+        )
+    };
+    Ok((label(feed["title"].as_str().unwrap_or_default()), items.into_iter().map(alone).collect()))
+}
+
+fn not_a_feed(problem: &str) -> ImportError {
+    ImportError::Malformed(format!(
+        "the input is not an RSS, Atom or JSON feed ({problem}); is it a web page?"
+    ))
+}
+
+fn only_entry(feed: &str, base_url: Option<&str>) -> Result<Row, String> {
+    let row = parse(feed, base_url)
+        .and_then(|(_, mut rows)| rows.pop().ok_or_else(|| "it is empty".to_owned()));
+    row.map_err(|problem| format!("the entry cannot be read: {problem}"))
+}
+
+fn parse(text: &str, base_url: Option<&str>) -> Result<(String, Vec<Row>), String> {
     // The parser recurses into nested media elements.
     if !text.starts_with('{') && nesting(text) > DEEPEST {
         return Err(format!("its elements are nested more than {DEEPEST} deep"));
     }
-    // It also invents a random id for an entry that has none unless told otherwise, cannot be used
-    // again after a failure, and panics on some numbers that are too large.
-    let parse = || {
-        feed_rs::parser::Builder::new()
-            .base_uri(base_url)
-            .id_generator(|_, _, _| String::new())
-            .build()
-            .parse(text.as_bytes())
+    let run = |configure: fn(Builder) -> Builder| {
+        // It also invents a random id for an entry that has none unless told otherwise, cannot be
+        // used again after a failure, and panics on some numbers that are too large.
+        let parse = || {
+            configure(Builder::new())
+                .base_uri(base_url)
+                .id_generator(|_, _, _| String::new())
+                .build()
+                .parse(text.as_bytes())
+        };
+        std::panic::catch_unwind(parse)
+            .map_err(|_| "it holds a value that is out of range".to_owned())?
+            .map_err(|error| error.to_string())
     };
-    std::panic::catch_unwind(parse)
-        .map_err(|_| "it holds a value that is out of range".to_owned())?
-        .map_err(|error| error.to_string())
+    let feed = run(|builder| builder)?;
+    let mut rows: Vec<Row> = feed.entries.into_iter().map(row).collect();
+    if rows.iter().any(|row| row.date.is_empty()) {
+        // It drops a date that it cannot read without a word, so ours gets a second try. The epoch
+        // marks those that neither can read.
+        let again = run(|builder| {
+            builder.timestamp_parser(|text| {
+                parse_time(text).unwrap_or_default().to_string().parse().ok()
+            })
+        })?;
+        for (row, entry) in
+            rows.iter_mut().zip(again.entries).filter(|(row, _)| row.date.is_empty())
+        {
+            let text = entry.published.or(entry.updated).map(|date| {
+                if date.timestamp() == 0 { "(unreadable)".to_owned() } else { date.to_rfc3339() }
+            });
+            row.date = text.unwrap_or_default();
+        }
+    }
+    Ok((feed.title.map(|title| label(&title.content)).unwrap_or_default(), rows))
+}
+
+fn label(text: &str) -> String {
+    plain_text(text).trim().chars().take(120).collect()
 }
 
 /// The tags that must surround an entry for it to be a feed.
@@ -161,13 +211,7 @@ fn row(entry: Entry) -> Row {
     });
     let permalink =
         Some(&entry.id).filter(|id| id.starts_with("http://") || id.starts_with("https://"));
-    let name = |category: feed_rs::model::Category| {
-        plain_text(category.label.as_ref().unwrap_or(&category.term))
-            .trim()
-            .chars()
-            .take(120)
-            .collect::<String>()
-    };
+    let name = |category: Category| label(category.label.as_ref().unwrap_or(&category.term));
     Row {
         title: entry
             .title

@@ -1,9 +1,13 @@
 //! Numbers as people and spreadsheets write them.
 
+use icu_normalizer::ComposingNormalizerBorrowed;
+
 use super::reading::Readings;
 
 /// The number with a point, and then with a comma, as its decimal mark.
 pub(super) fn parse_number(text: &str) -> Option<Readings<f64>> {
+    // This turns full-width digits, and every kind of space, into the plain ones.
+    let text = &*ComposingNormalizerBorrowed::new_nfkc().normalize(text);
     let (text, scale) =
         text.trim().strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
     let text = text.trim().replace('−', "-");
@@ -15,7 +19,7 @@ pub(super) fn parse_number(text: &str) -> Option<Readings<f64>> {
 fn with_marks(text: &str, decimal: char, group: char) -> Option<f64> {
     let (whole, fraction) =
         text.split_once(decimal).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
-    let groups: Vec<&str> = whole.split([group, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
+    let groups: Vec<&str> = whole.split([group, ' ', '\'', '’']).collect();
     if let [first, rest @ ..] = groups.as_slice()
         && !rest.is_empty()
     {

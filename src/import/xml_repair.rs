@@ -38,7 +38,7 @@ pub(super) fn repaired(xml: &str) -> String {
         rest = &rest[length..];
     }
     // No duration is read, and a huge one would make the parser panic.
-    with_known_version((mended + rest).replace("itunes:duration>", "itunes:unread>"))
+    in_known_dialect((mended + rest).replace("itunes:duration>", "itunes:unread>"))
 }
 
 /// Where each `<item>` or `<entry>` lies. One that is not closed runs to the next.
@@ -112,16 +112,29 @@ fn push_entity(text: &str, mended: &mut String) -> usize {
     entity.len()
 }
 
-/// The parser refuses RSS of a version that it has not heard of, though all are read alike.
-fn with_known_version(mut xml: String) -> String {
-    if let Some(start) = xml
-        .find('<')
-        .and_then(|_| xml.find("<rss"))
-        .filter(|&start| !xml[..start].contains("<feed") && !xml[..start].contains("RDF"))
-    {
-        let end = xml[start..].find('>').map_or(xml.len(), |end| start + end);
-        let tag = xml[start + 4..end].replacen("version", "stated-version", 1);
-        xml.replace_range(start + 4..end, &format!(" version=\"2.0\"{tag}"));
+/// The parser refuses RSS without a channel or of a version that it has not heard of, and ignores
+/// the elements of older namespaces, though all are read alike.
+fn in_known_dialect(mut xml: String) -> String {
+    const NAMESPACES: [(&str, &str); 3] = [
+        ("http://purl.org/atom/ns#", "http://www.w3.org/2005/Atom"),
+        ("http://my.netscape.com/rdf/simple/0.9/", "http://purl.org/rss/1.0/"),
+        ("http://backend.userland.com/rss2", "http://purl.org/rss/1.0/"),
+    ];
+    for (old, known) in NAMESPACES {
+        xml = xml.replacen(&format!("xmlns=\"{old}\""), &format!("xmlns=\"{known}\""), 1);
     }
-    xml
+    let is_root =
+        |start: &usize| !xml[..*start].contains("<feed") && !xml[..*start].contains("RDF");
+    let Some(start) = xml.find("<rss").filter(is_root) else { return xml };
+    let end = xml[start..].find('>').map_or(xml.len(), |end| start + end + 1);
+    let tag = xml[start + 4..end].replacen("version", "stated-version", 1);
+    let (before, rest) = (&xml[..start], &xml[end..]);
+    if rest.contains("<channel") {
+        format!("{before}<rss version=\"2.0\"{tag}{rest}")
+    } else {
+        format!(
+            "{before}<rss version=\"2.0\"{tag}<channel>{}",
+            rest.replace("</rss>", "</channel></rss>")
+        )
+    }
 }

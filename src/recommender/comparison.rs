@@ -43,9 +43,9 @@ pub struct ComparedSet {
     /// The same, to its nearest in the previous set.
     pub diversity_from_previous: f64,
     pub mean_score: f64,
-    /// The items that tell the same story as an earlier one of this set.
+    /// The items that are very similar to an earlier one of this set.
     pub like_earlier: Vec<String>,
-    /// The items that tell the same story as one of the previous set.
+    /// The items that are very similar to one of the previous set.
     pub like_previous: Vec<String>,
 }
 

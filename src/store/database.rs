@@ -12,7 +12,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{AssertSqlSafe, ConnectOptions, PgPool, Postgres, Sqlite, SqlitePool};
 
 use super::StoreError;
-use super::statement::{Row, Statement, Value, sql};
+use super::statement::{Row, Statement, Value};
 
 /// How long a write waits for another, which may be a large import.
 const WRITE_PATIENCE: Duration = Duration::from_secs(120);
@@ -166,12 +166,27 @@ impl Database {
         })
     }
 
-    /// Overwrites the copies of deleted rows that SQLite's write-ahead log still holds.
-    pub async fn scrub(&self) -> Result<(), StoreError> {
-        if matches!(self, Self::Sqlite { .. }) {
-            self.write(sql("PRAGMA wal_checkpoint(TRUNCATE)")).await?;
-        }
-        Ok(())
+    /// Drops the copies of deleted rows that SQLite's write-ahead log still holds. Gives false if
+    /// a long read, such as a backup, is still using the log; writes do not wait for that.
+    pub async fn scrub(&self) -> Result<bool, StoreError> {
+        let Self::Sqlite { writer, .. } = self else { return Ok(true) };
+        // In a task of its own, so that the usual patience is restored even if the caller goes away.
+        let batch = format!(
+            "PRAGMA busy_timeout = 1000; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA busy_timeout = {}",
+            WRITE_PATIENCE.as_millis()
+        );
+        let writer = writer.clone();
+        let rows =
+            tokio::spawn(
+                async move { sqlx::raw_sql(AssertSqlSafe(batch)).fetch_all(&writer).await },
+            );
+        let checkpoint = rows
+            .await
+            .map_err(|_| sqlx::Error::WorkerCrashed)??
+            .into_iter()
+            .nth(1)
+            .ok_or(sqlx::Error::RowNotFound)?;
+        Ok(Row::Sqlite(checkpoint).get::<i64>(0)? == 0)
     }
 
     pub async fn close(&self) {

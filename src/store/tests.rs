@@ -164,6 +164,19 @@ async fn erasing_a_user_empties_every_table_about_them_and_refuses_their_pending
 }
 
 #[tokio::test]
+async fn a_scrub_gives_way_to_a_backup_and_succeeds_after_it() {
+    let database = TestDatabase::sqlite();
+    let store = database.open().await;
+    store.commit(full_change(User::new("u"), "key")).await.unwrap();
+    let mut backup = store.database.snapshot().await.unwrap();
+    backup.run(sql("SELECT * FROM users")).await.unwrap();
+    assert!(!store.database.scrub().await.unwrap());
+    backup.commit().await.unwrap();
+    assert!(store.database.scrub().await.unwrap());
+    assert_eq!(std::fs::metadata(format!("{}-wal", database.location)).unwrap().len(), 0);
+}
+
+#[tokio::test]
 async fn a_lease_has_one_holder_until_it_runs_out() {
     let database = TestDatabase::new().await;
     let store = database.open().await;

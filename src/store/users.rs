@@ -8,6 +8,8 @@ use super::{
 };
 use crate::time::Time;
 
+const SCRUB_RETRY: std::time::Duration = std::time::Duration::from_secs(10);
+
 impl Store {
     pub async fn user(&self, key: Digest) -> Result<Option<User>, StoreError> {
         Ok(self.user_with_day_set(key, None).await?.map(|found| found.0))
@@ -158,7 +160,14 @@ impl Store {
                 .await?;
         }
         transaction.commit().await?;
-        self.database.scrub().await?;
+        if !self.database.scrub().await.unwrap_or(false) {
+            let database = self.database.clone();
+            tokio::spawn(async move {
+                while !database.scrub().await.unwrap_or(false) {
+                    tokio::time::sleep(SCRUB_RETRY).await;
+                }
+            });
+        }
         Ok(true)
     }
 

@@ -10,8 +10,8 @@ use super::vocabulary::Analyzed;
 use super::{Loadings, Texts, WIDTH, topics};
 use crate::dpp::{BinaryVectors, Error};
 
-/// Texts as unit tf-idf vectors (§5.1). Words are lower-cased and stemmed, the stop words of the
-/// corpus's languages are dropped, and term counts are sublinear.
+/// Texts as unit tf-idf vectors (§5.1). Words are lower-cased and stemmed, and the stop words of
+/// the corpus's languages are dropped.
 ///
 /// ```
 /// use mdpp::dpp::Similarity;
@@ -113,6 +113,12 @@ impl Corpus {
             .map(|&member| topics::mixture(&loadings, &self.whole.counts[member]))
             .collect();
         Ok(Topics { loadings, mixtures })
+    }
+
+    /// For each text, those whose cosine to it is above `floor`, with their cosines.
+    pub(crate) fn close_texts(&self, floor: f32) -> Vec<Vec<(u32, f32)>> {
+        let (postings, mut sums) = (Postings::new(&self.rows), Sums::default());
+        self.rows.iter().map(|row| postings.search(row, usize::MAX, floor, &mut sums)).collect()
     }
 
     fn row(&self, article: usize) -> Result<&Sparse, Error> {

@@ -17,8 +17,9 @@ const MOST_TEXTS: usize = 60_000;
 pub(super) fn fit(analyzed: &Analyzed, rng: &mut dyn Rng) -> Result<Loadings, Error> {
     let loadings = Loadings::over(analyzed);
     let sample = analyzed.counts.iter().step_by(analyzed.counts.len().div_ceil(MOST_TEXTS).max(1));
-    let rows: Vec<_> =
-        sample.map(|counts| loadings.known(&analyzed.vocabulary.tf_idf(counts).0)).collect();
+    let rows: Vec<_> = sample
+        .map(|counts| loadings.known(&analyzed.vocabulary.sublinear_tf_idf(counts).0))
+        .collect();
     // With nearly as many directions as texts, each would describe one text and not a topic.
     let rank = (rows.len() / 6).clamp(8, WIDTH).min(rows.len()).min(loadings.term_count());
     if rank == 0 {

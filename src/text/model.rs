@@ -150,7 +150,7 @@ impl TextModel {
     fn features_of(&self, counts: &Sparse) -> Features {
         match self.recipe.features {
             FeatureKind::Latent => Features::Latent(Quantized::unit(
-                &self.loadings.project(&self.vocabulary.tf_idf(counts).0),
+                &self.loadings.project(&self.vocabulary.sublinear_tf_idf(counts).0),
             )),
             FeatureKind::Topics => Features::Topics(topics::mixture(&self.loadings, counts)),
         }

@@ -121,16 +121,19 @@ impl Vocabulary {
         1.0 + ((1 + self.texts) as f32 / (1 + self.frequency(term)) as f32).ln()
     }
 
-    /// Sublinear tf-idf, at unit length.
+    /// Counts times idf, at unit length, as in the paper.
     pub fn tf_idf(&self, counts: &Sparse) -> Sparse {
-        Sparse(
-            counts
-                .0
-                .iter()
-                .map(|&(term, count)| (term, sublinear(count) * self.idf(term)))
-                .collect(),
-        )
-        .unit()
+        self.weighted(counts, |count| count)
+    }
+
+    /// As [`tf_idf`](Self::tf_idf), with a repeated word counting for less each time.
+    pub fn sublinear_tf_idf(&self, counts: &Sparse) -> Sparse {
+        self.weighted(counts, sublinear)
+    }
+
+    fn weighted(&self, counts: &Sparse, tf: impl Fn(f32) -> f32) -> Sparse {
+        Sparse(counts.0.iter().map(|&(term, count)| (term, tf(count) * self.idf(term))).collect())
+            .unit()
     }
 }
 

@@ -41,8 +41,8 @@ function column(set) {
       {},
       titleOf(item),
       item.category && html("span", { class: "tag" }, item.category),
-      set.like_earlier.includes(item.id) && html("span", { class: "tag bad" }, "same story as above"),
-      set.like_previous.includes(item.id) && html("span", { class: "tag bad" }, "story seen yesterday"),
+      set.like_earlier.includes(item.id) && html("span", { class: "tag bad" }, "much like one above"),
+      set.like_previous.includes(item.id) && html("span", { class: "tag bad" }, "much like yesterday's"),
     );
   return html(
     "section",

@@ -4,8 +4,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde_json::{Map, json};
 
-use super::{METHODS, Plan, scaled, select};
-use crate::dpp::Sampler;
+use super::{Chooser, METHODS, Plan};
 use crate::eval::Findings;
 use crate::eval::statistics::{Estimate, estimate, mean};
 use crate::eval::table::Table;
@@ -21,15 +20,13 @@ pub(super) fn run(weeks: &[Corpus], plan: &Plan<'_>) -> Result<Findings> {
     // By method, measure and run, averaged over the weeks.
     let mut totals = vec![vec![vec![0.0; plan.runs]; MEASURES.len()]; METHODS.len()];
     for (number, week) in weeks.iter().enumerate() {
-        let (similarity, centrality) =
-            (week.neighbors(scaled(NEIGHBORS, week))?, week.centrality());
+        let (chooser, centrality) = (Chooser::new(week, NEIGHBORS)?, week.centrality());
         let log_quality: Vec<f64> = centrality.iter().map(|d| ALPHA * d).collect();
         for ((name, method), totals) in METHODS.into_iter().zip(&mut totals) {
             let one_run = |run: usize| {
                 let (mut rng, mut sets) = (plan.rng((name, number, run)), Vec::<Vec<usize>>::new());
                 for _ in 0..DAYS {
-                    sets.push(select(
-                        Sampler::new(&similarity),
+                    sets.push(chooser.select(
                         method,
                         log_quality.clone(),
                         sets.last().map_or(&[], Vec::as_slice),

@@ -4,8 +4,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde_json::{Map, json};
 
-use super::{K, METHODS, Plan, scaled, select};
-use crate::dpp::{Learner, Method, Sampler};
+use super::{Chooser, K, METHODS, Plan, scaled};
+use crate::dpp::{Learner, Method};
 use crate::eval::Findings;
 use crate::eval::plot::{self, Captions};
 use crate::eval::statistics::{Estimate, estimate};
@@ -35,7 +35,7 @@ const FIGURES: [(&str, &str, Captions<'_>); 3] = [
 ];
 
 pub(super) fn run(week: &Corpus, plan: &Plan<'_>) -> Result<Findings> {
-    let similarity = week.neighbors(scaled(NEIGHBORS, week))?;
+    let chooser = Chooser::new(week, NEIGHBORS)?;
     let topics = week.topics(TOPICS, &mut plan.rng("topics"))?;
     let features = topics.mixtures();
     let favorites =
@@ -48,16 +48,8 @@ pub(super) fn run(week: &Corpus, plan: &Plan<'_>) -> Result<Findings> {
     // By method, figure and day.
     let mut curves: Vec<[Vec<Estimate>; 3]> = Vec::new();
     for (name, method) in METHODS {
-        let one_run = |run: usize| {
-            follow(
-                Sampler::new(&similarity),
-                method,
-                learner.clone(),
-                &preferred,
-                plan,
-                (name, run),
-            )
-        };
+        let one_run =
+            |run: usize| follow(&chooser, method, learner.clone(), &preferred, plan, (name, run));
         let runs = (0..plan.runs).into_par_iter().map(one_run).collect::<Result<Vec<_>>>()?;
         curves.push([0, 1, 2].map(|figure| {
             (0..DAYS)
@@ -108,7 +100,7 @@ pub(super) fn run(week: &Corpus, plan: &Plan<'_>) -> Result<Findings> {
 
 /// Algorithm 5, giving recall, precision and utility after each day.
 fn follow(
-    sampler: Sampler<'_>,
+    chooser: &Chooser,
     method: Method,
     mut learner: Learner,
     preferred: &[usize],
@@ -118,7 +110,7 @@ fn follow(
     let (mut rng, mut set, mut days) = (plan.rng(name), Vec::new(), Vec::new());
     let (mut times_shown, mut utility) = (vec![0_u32; preferred.len()], 0.0);
     for day in 1..=DAYS {
-        set = select(sampler, method, learner.log_quality(), &set, &mut rng)?;
+        set = chooser.select(method, learner.log_quality(), &set, &mut rng)?;
         let (liked, others): (Vec<usize>, Vec<usize>) =
             set.iter().partition(|article| preferred.contains(article));
         learner.update(&liked, &others)?;

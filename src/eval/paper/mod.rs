@@ -13,7 +13,7 @@ use serde_json::json;
 
 use super::Findings;
 use crate::article::{Article, hash};
-use crate::dpp::{self, Context, Effort, Method, Sampler};
+use crate::dpp::{self, BinaryVectors, Context, Effort, Method, Sampler};
 use crate::text::Corpus;
 use crate::time::{Span, Time};
 
@@ -25,6 +25,7 @@ const SMALLEST_WEEK: usize = 300;
 const LARGEST_WEEK: usize = 5_000;
 const PAPERS_WEEK: usize = 1_427;
 
+const LOWEST_THRESHOLD: f32 = 0.2;
 const METHODS: [(&str, Method); 7] = [
     ("mkdpp", Method::MarkovKDpp),
     ("kdpp", Method::KDpp),
@@ -127,15 +128,50 @@ fn scaled(count: usize, week: &Corpus) -> usize {
     count.min((count * week.article_count()).div_ceil(PAPERS_WEEK)).max(2)
 }
 
-/// A threshold may leave fewer than k articles, and the set is then short.
-fn select(
-    sampler: Sampler<'_>,
-    method: Method,
-    mut log_quality: Vec<f64>,
-    previous: &[usize],
-    rng: &mut ChaCha8Rng,
-) -> Result<Vec<usize>, dpp::Error> {
-    let context =
-        Context { previous, taken: &[], memory: 1, sets_drawn: usize::from(!previous.is_empty()) };
-    sampler.select_up_to(method, &mut log_quality, context, K, rng, &mut Effort::default())
+/// What the methods choose from in one week.
+struct Chooser {
+    similarity: BinaryVectors,
+    close: Vec<Vec<(u32, f32)>>,
+}
+
+impl Chooser {
+    fn new(week: &Corpus, neighbors: usize) -> Result<Self> {
+        Ok(Self {
+            similarity: week.neighbors(scaled(neighbors, week))?,
+            close: week.close_texts(LOWEST_THRESHOLD),
+        })
+    }
+
+    /// A threshold applies to tf-idf cosines, the reading that gives the paper's pattern. It may
+    /// leave fewer than k articles, and the set is then short.
+    fn select(
+        &self,
+        mut method: Method,
+        mut log_quality: Vec<f64>,
+        previous: &[usize],
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Vec<usize>, dpp::Error> {
+        if let Method::KDppThreshold(threshold) = method {
+            let close = previous
+                .iter()
+                .flat_map(|&article| &self.close[article])
+                .filter(|close| f64::from(close.1) > threshold);
+            close.for_each(|close| log_quality[close.0 as usize] = f64::NEG_INFINITY);
+            method = Method::KDpp;
+        }
+        let context = Context {
+            previous,
+            taken: &[],
+            memory: 1,
+            sets_drawn: usize::from(!previous.is_empty()),
+        };
+        Sampler::new(&self.similarity).select_up_to(
+            method,
+            &mut log_quality,
+            context,
+            K,
+            rng,
+            &mut Effort::default(),
+        )
+    }
 }

@@ -101,6 +101,38 @@ fn a_declared_encoding_is_used_unless_the_feed_is_plainly_utf_8() {
 }
 
 #[test]
+fn old_dialects_and_an_empty_feed_are_read() {
+    assert!(read("<rss>\n</rss>").0.is_empty());
+    for feed in [
+        "<rss version=\"0.93\"><item><title>Old</title></item></rss>",
+        "<rss xmlns=\"http://backend.userland.com/rss2\"><channel><item><title>Old</title></item></channel></rss>",
+        "<feed version=\"0.3\" xmlns=\"http://purl.org/atom/ns#\"><entry><title>Old</title></entry></feed>",
+    ] {
+        assert_eq!(read(feed).0[0].title, "Old", "{feed}");
+    }
+}
+
+#[test]
+fn an_unusual_date_is_read_and_an_unreadable_one_reported() {
+    let item = |date: &str| format!("<item><title>{date}</title><pubDate>{date}</pubDate></item>");
+    let (articles, report) =
+        read(rss(&["Tue, Mar 4 2025 02:30:00 PM", "whenever"].map(item).concat()));
+    assert_eq!(
+        (articles[0].published_at, articles[1].published_at),
+        (parse_time("2025-03-04T14:30:00Z"), None)
+    );
+    assert_eq!(report.repaired.iter().map(|note| note.row).collect::<Vec<_>>(), [2]);
+}
+
+#[test]
+fn a_json_feed_takes_numeric_ids_and_survives_a_bad_item() {
+    let (articles, report) = read(
+        r#"{"version": "https://jsonfeed.org/version/1", "items": [{"id": 7, "title": "One"}, {"id": "8", "tags": 3}]}"#,
+    );
+    assert_eq!((ids(&articles), report.rejected[0].row), (vec!["7"], 2));
+}
+
+#[test]
 fn opml_lists_addresses_and_their_secrets_are_not_shown() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let opml = r#"<opml><body><outline text="News"><outline xmlUrl="https://me:pw@example.com/a?x=1&token=t"/></outline></body></opml>"#;

@@ -38,6 +38,7 @@ fn a_table_gives_the_same_articles_however_it_was_saved() {
         utf_16(CLEAN, u16::to_be_bytes),
         WINDOWS_1252.encode(CLEAN).0.into(),
         gzip(CLEAN.as_bytes()),
+        CLEAN.replace("1.5", "１．５").replace("2025-03-14T00:00:00Z", "２０２５年3月14日").into(),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),
         separated("\t").into(),
