@@ -7,6 +7,7 @@ The arguments go to the sampler benchmark. DPPy is spared the quality pass and t
 of its modes that can work at a size is tried, of which the fastest counts.
 """
 
+import contextlib
 import json
 import os
 import statistics
@@ -63,7 +64,8 @@ def intermediate(mode: str, phi: Array, quality: Array, previous: list[int]) -> 
             return np.asarray(np.einsum("ij,ij->i", rows, rows))
 
     factor = conditioned_factor(phi, quality, previous)
-    factor *= np.sqrt(K / np.vdot(factor, factor))
+    # These modes need the DPP's expected size to be above k. Scaling does not change the k-DPP.
+    factor *= np.sqrt(3 * K / np.vdot(factor, factor))
     process = FiniteDPP("likelihood", L_eval_X_data=(Linear(), factor))
     return process.sample_exact_k_dpp(K, mode=mode, verbose=False, random_state=1)
 
@@ -84,7 +86,8 @@ def time_dppy(count: int, dump: dict[str, Any]) -> dict[str, float | str]:
             for row, previous in zip(log_quality, dump["previous"], strict=True)
         )
         try:
-            results[name] = round(1e3 * statistics.median(map(seconds, draws)), 1)
+            with contextlib.redirect_stdout(None):
+                results[name] = round(1e3 * statistics.median(map(seconds, draws)), 1)
         except (ValueError, np.linalg.LinAlgError) as error:
             results[name] = f"failed: {str(error)[:60]}"
     return results

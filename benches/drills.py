@@ -85,7 +85,7 @@ class Readers:
         self.acknowledged[worker].append(drawn)
 
     def check(self, server: Server) -> dict[str, int]:
-        """θ counts each acknowledged click once, and the stored sets are the acknowledged ones, in one chain."""
+        """θ counts each acknowledged click once, and the sets are the acknowledged ones, in one chain."""
         for user in range(4):
             sets = [drawn for worker in self.acknowledged[user::4] for drawn in worker]
             assert server.ok("GET", f"/v1/users/{user}")["theta"] == [2 * len(sets), -2 * len(sets)]

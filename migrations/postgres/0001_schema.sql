@@ -22,6 +22,8 @@ CREATE TABLE articles (
     first_seen_at BIGINT NOT NULL,
     dated_at BIGINT NOT NULL,
     deleted_at BIGINT,
+    -- When feedback last named it after it had gone. Retention keeps it as long as that feedback.
+    named_at BIGINT,
     expires_at BIGINT,
     published_at BIGINT,
     quality DOUBLE PRECISION,

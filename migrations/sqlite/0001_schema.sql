@@ -22,6 +22,8 @@ CREATE TABLE articles (
     first_seen_at INTEGER NOT NULL,
     dated_at INTEGER NOT NULL,
     deleted_at INTEGER,
+    -- When feedback last named it after it had gone. Retention keeps it as long as that feedback.
+    named_at INTEGER,
     expires_at INTEGER,
     published_at INTEGER,
     quality REAL,

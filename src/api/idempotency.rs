@@ -54,6 +54,20 @@ impl SentKey {
     }
 }
 
+impl Running {
+    fn refuse_if_running(&self, key: RequestKey) -> Result<(), Problem> {
+        self.0.lock().get(&key.key).map_or(Ok(()), |&running| Err(clash(running, key)))
+    }
+
+    fn claim(&self, key: RequestKey) -> Result<Claim<'_>, Problem> {
+        match self.0.lock().entry(key.key) {
+            Entry::Occupied(running) => return Err(clash(*running.get(), key)),
+            Entry::Vacant(free) => free.insert(key.fingerprint),
+        };
+        Ok(Claim(self, key.key))
+    }
+}
+
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
         self.0.0.lock().remove(&self.1);
@@ -67,27 +81,32 @@ pub(super) async fn once<T: Serialize>(
     work: impl Future<Output = Result<T, Error>>,
 ) -> Result<Response, Problem> {
     let Some(key) = key else { return Ok(Json(work.await?).into_response()) };
+    // An import stores its answer before its articles can be drawn, so a running one is not replayed.
+    app.running.refuse_if_running(key)?;
     if let Some(response) = replay(app, key).await? {
         return Ok(response);
     }
-    let _claim = match app.running.0.lock().entry(key.key) {
-        Entry::Occupied(running) if *running.get() != key.fingerprint => return Err(reused()),
-        Entry::Occupied(_) => {
-            return Err(Problem::new(
-                StatusCode::CONFLICT,
-                "a request with this Idempotency-Key is still running; try again shortly",
-            ));
-        }
-        Entry::Vacant(free) => {
-            free.insert(key.fingerprint);
-            Claim(&app.running, key.key)
-        }
-    };
+    let _claim = app.running.claim(key)?;
     match work.await {
         Ok(answer) => Ok(Json(answer).into_response()),
         Err(Error::KeyUsed) => replay(app, key).await?.ok_or_else(|| Error::KeyUsed.into()),
         Err(error) => Err(error.into()),
     }
+}
+
+/// For work that is safe to run again: only the key is stored, so that its misuse is still refused.
+pub(super) async fn repeatable<T>(
+    app: &App,
+    key: Option<RequestKey>,
+    work: impl Future<Output = Result<T, Error>>,
+) -> Result<Json<T>, Problem> {
+    let Some(key) = key else { return Ok(Json(work.await?)) };
+    let is_new = replay(app, key).await?.is_none();
+    let answer = work.await?;
+    if is_new {
+        app.recommender.note_key(key).await?;
+    }
+    Ok(Json(answer))
 }
 
 async fn replay(app: &App, key: RequestKey) -> Result<Option<Response>, Problem> {
@@ -100,6 +119,16 @@ async fn replay(app: &App, key: RequestKey) -> Result<Option<Response>, Problem>
         (HeaderName::from_static("idempotent-replayed"), "true"),
     ];
     Ok(Some((headers, receipt.response).into_response()))
+}
+
+fn clash(running: Digest, key: RequestKey) -> Problem {
+    if running != key.fingerprint {
+        return reused();
+    }
+    Problem::new(
+        StatusCode::CONFLICT,
+        "a request with this Idempotency-Key is still running; try again shortly",
+    )
 }
 
 fn reused() -> Problem {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::extract::{JsonBody, PathId, Query, QueryShape};
-use super::idempotency::{SentKey, once};
+use super::idempotency::{SentKey, once, repeatable};
 use super::{Problem, Shared};
 use crate::article::Id;
 use crate::recommender::{Comparison, DrawRequest, Set};
@@ -83,9 +83,12 @@ pub(super) async fn draw_recommendations(
 )]
 pub(super) async fn batch_recommendations(
     State(app): State<Shared>,
-    JsonBody(batch, _): JsonBody<Batch>,
+    JsonBody(batch, key): JsonBody<Batch>,
 ) -> Result<Json<BatchAnswer>, Problem> {
-    Ok(Json(BatchAnswer { sets: app.recommender.day_sets(batch.users, batch.options).await? }))
+    repeatable(&app, key, async {
+        Ok(BatchAnswer { sets: app.recommender.day_sets(batch.users, batch.options).await? })
+    })
+    .await
 }
 
 /// Compare selection methods
@@ -99,7 +102,7 @@ pub(super) async fn batch_recommendations(
 pub(super) async fn compare_methods(
     State(app): State<Shared>,
     PathId(user): PathId,
-    JsonBody(request, _): JsonBody<DrawRequest>,
+    JsonBody(request, key): JsonBody<DrawRequest>,
 ) -> Result<Json<Comparison>, Problem> {
-    Ok(Json(app.recommender.compare(&user, &request).await?))
+    repeatable(&app, key, app.recommender.compare(&user, &request)).await
 }

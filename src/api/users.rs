@@ -7,6 +7,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::extract::{JsonBody, PathId, Query, QueryShape, page_size, position};
+use super::idempotency::repeatable;
 use super::{Problem, Shared};
 use crate::article::Id;
 use crate::recommender::{History, Scores, UserSettings, UserView};
@@ -77,9 +78,9 @@ pub(super) async fn delete_user(
 pub(super) async fn score_articles(
     State(app): State<Shared>,
     PathId(user): PathId,
-    JsonBody(request, _): JsonBody<ScoreRequest>,
+    JsonBody(request, key): JsonBody<ScoreRequest>,
 ) -> Result<Json<Scores>, Problem> {
-    Ok(Json(app.recommender.scores(&user, request.articles).await?))
+    repeatable(&app, key, app.recommender.scores(&user, request.articles)).await
 }
 
 /// Get a reader's history

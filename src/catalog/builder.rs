@@ -51,7 +51,7 @@ impl Builder {
         let Some(slot) = self.catalog.slot(stored.key).or_else(|| self.append(stored)) else {
             return;
         };
-        self.tally(slot, -1);
+        let had_outlier = self.tally(slot, -1);
 
         let text_hash = article.text_hash();
         if text_hash != self.catalog.entry(slot).text_hash {
@@ -84,6 +84,9 @@ impl Builder {
             listed: !stored.deleted,
         };
         self.tally(slot, 1);
+        if had_outlier {
+            self.recount();
+        }
     }
 
     fn append(&mut self, stored: &StoredArticle) -> Option<Slot> {
@@ -144,7 +147,7 @@ impl Builder {
             self.catalog
                 .chunks
                 .iter_mut()
-                .for_each(|chunk| Arc::make_mut(chunk).own_features = Rows::default());
+                .for_each(|chunk| Arc::make_mut(chunk).drop_own_features());
             self.widen(FeatureSource::Own, features.len());
         }
         if !embedding.is_empty() && embedding.len() != self.catalog.embedding_width {
@@ -155,7 +158,7 @@ impl Builder {
             self.catalog.embedding_width = embedding.len();
             self.widen(FeatureSource::Embedding, 0);
         }
-        self.chunk(slot).own_features.set(slot % CHUNK, features);
+        self.chunk(slot).set_own_features(slot % CHUNK, features);
         self.chunk(slot).embeddings.set(slot % CHUNK, &embedding);
 
         if article.features.is_some() {
@@ -175,18 +178,31 @@ impl Builder {
         }
     }
 
-    /// Counts a listed article in the catalog's totals, or with `sign` −1 takes it out.
-    fn tally(&mut self, slot: Slot, sign: i32) {
+    /// Counts a listed article in the catalog's totals, or with `sign` −1 takes it out. Says whether
+    /// its features so dwarf the others' that taking them out leaves mostly rounding error.
+    fn tally(&mut self, slot: Slot, sign: i32) -> bool {
         let Catalog { chunks, moments, labels, listed, .. } = &mut self.catalog;
-        let (chunk, row) = (&chunks[slot / CHUNK], slot % CHUNK);
+        let (chunk, row, mut is_outlier) = (&chunks[slot / CHUNK], slot % CHUNK, false);
         if chunk.entries[row].listed {
             *listed = listed.saturating_add_signed(sign as isize);
             let Moments { sums, squares } = &mut moments[chunk.sources[row] as usize];
             chunk.visit_features(row, sums.len(), |column, value| {
                 sums[column] += f64::from(sign) * value;
                 squares[column] += f64::from(sign) * value * value;
+                is_outlier |= value * value > 1e4 * squares[column].abs().max(1.0);
             });
             chunk.labels(row).visit_features(|label, _| labels.count(label, sign));
+        }
+        is_outlier
+    }
+
+    fn recount(&mut self) {
+        for sign in [-1, 1] {
+            for Moments { sums, squares } in &mut self.catalog.moments {
+                sums.fill(0.0);
+                squares.fill(0.0);
+            }
+            (0..self.catalog.slot_count()).for_each(|slot| _ = self.tally(slot, sign));
         }
     }
 

@@ -46,6 +46,10 @@ pub(super) struct Chunk {
     pub neighbors: Rows<Option<BitSet>>,
 
     pub own_features: Rows<f64>,
+    /// The same in single precision, which halves what a quality pass must read.
+    pub narrow_features: Rows<f32>,
+    /// No entry of those is larger in size.
+    pub largest_feature: f64,
     pub latent: Rows<Quantized>,
     pub topics: Rows<f64>,
 }
@@ -78,6 +82,17 @@ impl Chunk {
         self.entries.push(Entry::default());
         self.sources.push(FeatureSource::default());
         self.label_set_of.push(u16::MAX);
+    }
+
+    pub fn set_own_features(&mut self, row: usize, features: &[f64]) {
+        self.own_features.set(row, features);
+        self.narrow_features.set(row, &features.iter().map(|&x| x as f32).collect::<Vec<_>>());
+        self.largest_feature =
+            features.iter().fold(self.largest_feature, |largest, x| largest.max(x.abs()));
+    }
+
+    pub fn drop_own_features(&mut self) {
+        (self.own_features, self.narrow_features) = Default::default();
     }
 
     pub fn labels(&self, row: usize) -> &LabelSet {

@@ -199,11 +199,14 @@ impl Catalog {
                     {
                         (0..64).for_each(|lane| lanes[lane] ^= half[lane]);
                     }
-                    let exact = [&chunk.own_features, &chunk.topics]
-                        .map(|rows| rows.values.iter().fold(0, |bits, x| bits ^ x.to_bits()));
-                    lanes.iter().fold(exact[0] ^ exact[1], |bits, &lane| {
-                        bits ^ u64::from(lane.cast_unsigned())
-                    })
+                    let own =
+                        chunk.narrow_features.values.iter().fold(0, |bits, x| bits ^ x.to_bits());
+                    let others = chunk
+                        .topics
+                        .values
+                        .iter()
+                        .fold(u64::from(own), |bits, x| bits ^ x.to_bits());
+                    lanes.iter().fold(others, |bits, &lane| bits ^ u64::from(lane.cast_unsigned()))
                 },
             )
         };

@@ -1,10 +1,13 @@
 //! The quality pass: one reader's θ·f for every article (Eq. 31).
 
-use super::chunk::{CHUNK, Chunk, FeatureSource};
+use super::chunk::{CHUNK, Chunk, FeatureSource, Rows};
 use super::labels::LabelSet;
 use super::{Catalog, LabelId, Slot};
 use crate::simd;
 use crate::text::{Quantized, WIDTH};
+
+/// While Σ|θ·f| stays below this, single-precision features move ln q by under 10⁻⁵.
+const NARROW_LIMIT: f64 = 150.0;
 
 /// What a reader adds to ln q: `weights`·f − `center`, squashed to within ±`bound` if there is one,
 /// plus the weights of the article's labels.
@@ -25,6 +28,8 @@ pub struct Scorer<'a> {
     /// The weights on latent features as integers, which multiply eight-bit entries fastest.
     latent: [i16; WIDTH],
     latent_scale: f64,
+    /// The summed size of the weights on a publisher's own features.
+    own_weight: f64,
 }
 
 impl<'a> Scorer<'a> {
@@ -37,7 +42,11 @@ impl<'a> Scorer<'a> {
             .iter_mut()
             .zip(text)
             .for_each(|(integer, weight)| *integer = (weight / latent_scale).round() as i16);
-        Self { catalog, preference, latent, latent_scale }
+        let own_weight = preference.weights[catalog.layout().own_range()]
+            .iter()
+            .map(|weight| weight.abs())
+            .sum();
+        Self { catalog, preference, latent, latent_scale, own_weight }
     }
 
     /// Adds the preference to each ln q that is not −∞.
@@ -98,14 +107,14 @@ impl<'a> Scorer<'a> {
             Some(vectors) => self.write_latent_products(vectors, products),
             None => products.fill(0.0),
         }
-        for (rows, weights) in [
-            (&chunk.own_features, &weights[layout.own_range()]),
-            (&chunk.topics, &weights[layout.text_range()]),
-        ] {
-            if rows.width > 0 {
-                add_products(&rows.values[first * rows.width..], weights, products);
-            }
+        let own = &weights[layout.own_range()];
+        // Single articles, whose scores callers see, always get full precision.
+        if products.len() > 1 && chunk.largest_feature * self.own_weight < NARROW_LIMIT {
+            add_products(&chunk.narrow_features, first, own, products);
+        } else {
+            add_products(&chunk.own_features, first, own, products);
         }
+        add_products(&chunk.topics, first, &weights[layout.text_range()], products);
         if layout.embedding > 0 {
             for (row, product) in (first..)
                 .zip(products)
@@ -149,8 +158,17 @@ impl<'a> Scorer<'a> {
 }
 
 #[inline(always)]
-fn add_products(rows: &[f64], weights: &[f64], products: &mut [f64]) {
-    for (product, row) in products.iter_mut().zip(rows.chunks_exact(weights.len())) {
-        *product += simd::inline_dot(row, weights);
+fn add_products<T: Copy + Into<f64>>(
+    rows: &Rows<T>,
+    first: usize,
+    weights: &[f64],
+    products: &mut [f64],
+) {
+    if rows.width > 0 {
+        for (product, row) in
+            products.iter_mut().zip(rows.values[first * rows.width..].chunks_exact(rows.width))
+        {
+            *product += simd::inline_dot(row, weights);
+        }
     }
 }

@@ -20,6 +20,9 @@ const MOST_IGNORED_COLUMNS: usize = 100;
 /// A date further ahead than any time zone explains is a mistake, and would stay fresh for ever.
 const FURTHEST_AHEAD: Span = Span::days(1);
 
+/// About the year 1000. Some programs write the year 1 for "no date".
+const EARLIEST: Time = Time(-Span::days(970 * 365).0);
+
 /// Takes the rows of one source.
 pub(super) struct Collector {
     pub mapping: Mapping,
@@ -228,11 +231,12 @@ impl Batch {
         article.expires_at = settle(&self.settled.dates, Field::ExpiresAt, expires_at, date_cure)?;
         let number_cure = "could have a decimal point or comma; say which with --decimal point or comma (over HTTP, ?decimal=)";
         article.quality = settle(&self.settled.numbers, Field::Quality, quality, number_cure)?;
-        if let Some(date) =
-            article.published_at.take_if(|date| *date > self.settled.now + FURTHEST_AHEAD)
+        if let Some(date) = article
+            .published_at
+            .take_if(|date| *date > self.settled.now + FURTHEST_AHEAD || *date < EARLIEST)
         {
             repairs.push(format!(
-                "its published_at {date} is in the future; the time when it was first seen is used"
+                "its published_at {date} cannot be right; the time when it was first seen is used"
             ));
         }
         for ((field, vector), width) in
@@ -244,7 +248,7 @@ impl Batch {
                 vector.as_ref().zip(width).filter(|(vector, width)| vector.len() != *width)
             {
                 return Err(format!(
-                    "its {} has {} numbers where the other articles have {width}",
+                    "its {} has {} numbers where the other articles have {width} (an expired one counts until it is deleted)",
                     field.name(),
                     vector.len()
                 ));

@@ -66,13 +66,10 @@ pub(super) fn parse_date(text: &str) -> Option<Readings<Time>> {
         if clock.is_empty() { (TimeOfDay::midnight(), 0) } else { parse_clock(clock)? };
     let instant = |(year, month, day): (i16, i16, i16)| {
         let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-        Some(
-            Offset::from_seconds(offset)
-                .ok()?
-                .to_timestamp(date.to_datetime(time_of_day))
-                .ok()?
-                .into(),
-        )
+        let instant =
+            Offset::from_seconds(offset).ok()?.to_timestamp(date.to_datetime(time_of_day));
+        // 9999-12-31, which stands for "never", is just past the last instant that jiff has.
+        Some(instant.unwrap_or(Timestamp::MAX).into())
     };
     // Nobody who writes dots puts the month first.
     Readings::new(parse_day(date)?.map(instant), date.contains('.').then_some(0))

@@ -58,7 +58,6 @@ const NAMES: [(Field, &str, &[&str]); 14] = [
         Field::PublishedAt,
         "published_at",
         &[
-            "published",
             "datepublished",
             "publishdate",
             "publisheddate",
@@ -66,6 +65,7 @@ const NAMES: [(Field, &str, &[&str]); 14] = [
             "pubdate",
             "date",
             "postdate",
+            "published",
             "createdat",
         ],
     ),
@@ -119,7 +119,13 @@ impl Mapping {
         self.0.iter()
     }
 
-    pub fn columns(&self, names: &[String], origin: Origin) -> Columns {
+    /// A field is read under another name only from a value that `is_text`.
+    pub fn columns(
+        &self,
+        names: &[String],
+        origin: Origin,
+        is_text: impl Fn(usize) -> bool,
+    ) -> Columns {
         let mut columns = Columns { positions: [None; NAMES.len()], clash: None };
         for (field, column) in &self.0 {
             columns.positions[*field as usize] =
@@ -128,12 +134,25 @@ impl Mapping {
         for (field, own_name, others) in
             NAMES.into_iter().filter(|known| self.0.iter().all(|mapped| mapped.0 != known.0))
         {
-            // A stray JSON field must never become a label and so steer the model.
+            // A stray JSON field must never become a label or a date and so steer the model.
             let is_label = matches!(field, Field::Category | Field::Tags | Field::Source);
-            let others = if origin == Origin::Json && is_label { &[] } else { others };
+            let others = others
+                .iter()
+                .filter(|&&other| origin != Origin::Json || !(is_label || other == "createdat"));
+            let has_exact = origin == Origin::Json && names.iter().any(|name| name == own_name);
+            let takes_text = !matches!(
+                field,
+                Field::Tags | Field::Embedding | Field::Features | Field::Metadata
+            );
             for wanted in std::iter::once(&own_name).chain(others) {
-                let mut found = (0..names.len())
-                    .filter(|&at| same_name(&names[at], wanted) && !columns.reads(at));
+                let fits = |at: usize| {
+                    if has_exact {
+                        names[at] == own_name
+                    } else {
+                        same_name(&names[at], wanted) && (!takes_text || is_text(at))
+                    }
+                };
+                let mut found = (0..names.len()).filter(|&at| fits(at) && !columns.reads(at));
                 let Some(first) = found.next() else { continue };
                 if found.next().is_some() {
                     columns.clash = Some(format!(

@@ -88,7 +88,12 @@ fn add_text(collector: &mut Collector, row: u64, json: &str) -> Result<(), Impor
 }
 
 fn add(collector: &mut Collector, row: u64, object: &Object) -> Result<(), ImportError> {
-    let columns = collector.mapping.columns(&object.names, Origin::Json);
+    let is_text = |at: usize| {
+        let json = object.values[at].get();
+        json.starts_with(|c: char| c == '"' || c.is_ascii_digit())
+            || (json.starts_with('{') && json.contains("\"rendered\""))
+    };
+    let columns = collector.mapping.columns(&object.names, Origin::Json, is_text);
     collector.use_columns(&columns, &object.names);
     match columns.clash {
         Some(problem) => collector.reject(row, None, problem),
@@ -147,11 +152,7 @@ impl<'de> DeserializeSeed<'de> for Level<'_, '_> {
     type Value = ();
 
     fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        if self.is_top {
-            deserializer.deserialize_any(self)
-        } else {
-            deserializer.deserialize_seq(self)
-        }
+        deserializer.deserialize_any(self)
     }
 }
 
@@ -174,23 +175,48 @@ impl<'de> Visitor<'de> for Level<'_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
-        let (mut object, mut is_wrapper) = (Object::default(), false);
+        if !self.is_top {
+            return IgnoredAny.visit_map(fields).map(drop);
+        }
+        let (mut object, mut has_list, rows_before) = (Object::default(), false, self.stream.row);
         while let Some(name) = fields.next_key::<String>()? {
-            if WRAPPERS.contains(&name.as_str())
-                && !object.names.iter().any(|name| name == "id" || name == "url")
-            {
-                is_wrapper = true;
+            if WRAPPERS.contains(&name.as_str()) && !object.has_id() {
+                has_list = true;
                 fields.next_value_seed(Level { stream: self.stream, is_top: false })?;
             } else {
                 object.names.push(name);
                 object.values.push(fields.next_value()?);
             }
         }
-        if is_wrapper {
-            Ok(())
-        } else {
-            self.stream.next_row(|collector, row| add(collector, row, &object))
+        if has_list && (self.stream.row > rows_before || !object.has_id()) {
+            if self.stream.row == rows_before {
+                self.stream.collector.report.notes.push("the object holds no articles".into());
+            }
+            return Ok(());
         }
+        self.stream.next_row(|collector, row| add(collector, row, &object))
+    }
+
+    fn visit_str<E: de::Error>(self, _: &str) -> Result<(), E> {
+        self.visit_unit()
+    }
+
+    fn visit_u64<E: de::Error>(self, _: u64) -> Result<(), E> {
+        self.visit_unit()
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<(), E> {
+        if self.is_top {
+            Err(E::custom("expected an article or a list of articles"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Object {
+    fn has_id(&self) -> bool {
+        self.names.iter().any(|name| name == "id" || name == "url")
     }
 }
 

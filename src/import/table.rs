@@ -73,7 +73,7 @@ fn find_header(
         let mut records = Records::new(&mut bytes, delimiter);
         for row in 1..=HEADER_SEARCH {
             let Some(Record::Cells(names)) = records.next()? else { continue };
-            let columns = collector.mapping.columns(&names, Origin::Table);
+            let columns = collector.mapping.columns(&names, Origin::Table, |_| true);
             if columns.count() > best.as_ref().map_or(0, |best| best.columns.count()) {
                 best = Some(Header { delimiter, row, names, columns });
             }

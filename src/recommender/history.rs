@@ -70,7 +70,7 @@ impl Recommender {
             .flatten()
             .copied()
             .collect();
-        let view = self.live.view_with(keys.iter().max()).await?;
+        let view = self.live.view_with(user.state.newest_article).await?;
         let cards = self.cards(keys, &view).await?;
         let ids = |keys: &Vec<ArticleKey>| {
             keys.iter().filter_map(|key| Some(cards.get(key)?.id.clone())).collect()

@@ -89,18 +89,31 @@ pub async fn write_batch(
 }
 
 /// Two feeds may both number their entries from 1. An id that belongs to an article of another
-/// source and link gets a suffix.
+/// site, or of another source and link, gets a suffix.
 async fn keep_feeds_apart(
     transaction: &mut ImportTransaction,
     articles: &mut [Article],
 ) -> Result<(), Error> {
+    let site = |url: &Option<String>| {
+        Some(
+            url::Url::parse(url.as_deref()?)
+                .ok()?
+                .host_str()?
+                .trim_start_matches("www.")
+                .to_owned(),
+        )
+    };
     let owners = transaction.sources_and_urls(articles).await?;
     for article in articles {
-        if owners.get(&article.id).is_some_and(|(source, url)| {
-            *source != article.source && (url.is_none() || *url != article.url)
-        }) {
+        let Some((source, url)) = owners.get(&article.id) else { continue };
+        let is_other_site =
+            site(url).zip(site(&article.url)).is_some_and(|(theirs, ours)| theirs != ours);
+        if is_other_site || (*source != article.source && (url.is_none() || *url != article.url)) {
             let start = &article.id[..article.id.floor_char_boundary(LONGEST_ID - 17)];
-            article.id = format!("{start}~{:016x}", hash(&(&article.source, &article.id)));
+            article.id = format!(
+                "{start}~{:016x}",
+                hash(&(&article.source, site(&article.url), &article.id))
+            );
         }
     }
     Ok(())

@@ -99,6 +99,11 @@ impl Recommender {
         Ok(self.store.receipt(key).await?)
     }
 
+    /// Marks a key as used by a request whose answer need not be kept.
+    pub async fn note_key(&self, key: RequestKey) -> Result<(), Error> {
+        Ok(self.store.put_receipt(key.receipt(&()), self.clock.now()).await?)
+    }
+
     /// Succeeds if the database answers.
     pub async fn check_database(&self) -> Result<(), Error> {
         self.store.catalog_state().await?;

@@ -36,7 +36,8 @@ impl Recommender {
             records
                 .truncate(records.iter().take_while(|record| record.created_at < cutoff).count());
             let Some(through) = records.last().map(|record| record.sequence) else { break };
-            let (view, settings) = (self.live.view(), self.settings.clone());
+            let (view, settings) =
+                (self.live.view_with(user.state.newest_article).await?, self.settings.clone());
             let fold = move || {
                 legacy.absorb(&records, &view, &settings);
                 serde_json::to_string(&legacy).map_err(StoreError::from)

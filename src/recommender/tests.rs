@@ -236,3 +236,61 @@ async fn over_a_year_with_retention_the_catalog_and_file_level_off_and_tastes_st
         );
     assert!(after_a_year >= 12, "{after_a_year} of 20");
 }
+
+#[tokio::test]
+async fn retention_keeps_an_old_article_as_long_as_the_feedback_that_names_it() {
+    let settings = Settings {
+        max_age: Some(Span::days(5)),
+        retention: Some(Span::days(5)),
+        ..Preset::Paper.settings()
+    };
+    let service = Service::new(settings, TestDatabase::new().await).await;
+    let old = json!({"id": "old", "embedding": [1], "features": [3], "published_at": "2020-01-01"});
+    service.import(json!([old, {"id": "new", "embedding": [1], "features": [1]}])).await;
+    let ids = |ids: &[&str]| Some(ids.iter().map(|id| Id((*id).into())).collect());
+    let feedback =
+        Feedback { shown: ids(&["old", "new"]), clicked: ids(&["old"]), ..Feedback::default() };
+    service.recommender.feedback("u", &feedback, None).await.unwrap();
+    for (days, known) in [(4, 1), (2, 0)] {
+        service.wait(Span::days(days));
+        service.recommender.apply_retention().await.unwrap();
+        assert_eq!(service.recommender.keys_of(vec!["old"]).await.unwrap().len(), known);
+    }
+    // Another kind of article changes the layout of θ, which is then rebuilt from what is left.
+    service.import(json!({"id": "bare", "embedding": [1]})).await;
+    assert_eq!(service.recommender.user("u").await.unwrap().theta, [4.0, 0.0]);
+}
+
+#[tokio::test]
+async fn max_age_goes_by_the_present_moment() {
+    let service = Service::news().await;
+    service.import(topical(0, 8)).await;
+    service.wait(Span::seconds(3));
+    let recent = DrawRequest { max_age: Some(Span::seconds(2)), ..DrawRequest::default() };
+    assert!(service.recommender.next_set("u", &recent, None).await.unwrap().items.is_empty());
+}
+
+#[tokio::test]
+async fn a_deleted_outlier_leaves_no_trace_in_the_scores() {
+    let service = Service::news().await;
+    service
+        .import(
+            (0..9)
+                .map(|id| json!({"id": id, "embedding": [1], "features": [f64::from(id) / 7.0]}))
+                .collect::<Value>(),
+        )
+        .await;
+    service
+        .recommender
+        .feedback(
+            "u",
+            &Feedback { clicked: Some(vec![Id("8".into())]), ..Feedback::default() },
+            None,
+        )
+        .await
+        .unwrap();
+    let before = service.score("u", "7").await.unwrap();
+    service.import(json!({"id": "outlier", "embedding": [1], "features": [9e8]})).await;
+    service.recommender.delete_article("outlier").await.unwrap();
+    assert!(before > 0.5 && service.score("u", "7").await == Some(before));
+}

@@ -118,7 +118,10 @@ impl Recommender {
         check_length("articles", ids.len(), MOST_IDS)?;
         let user = self.user_or_new(user_id).await?;
         let keys = self.keys_of(ids.iter().map(Id::as_str).collect()).await?;
-        let view = self.live.view_with(keys.values().max()).await?;
+        let view = self
+            .live
+            .view_with(keys.values().copied().fold(user.state.newest_article, u32::max))
+            .await?;
         let (profile, _) = self.profile(&user, &view).await?;
         let taste = Taste::new(&profile.taught, &user.state.interests, &view, &self.settings);
         self.compute(move || {
@@ -142,7 +145,7 @@ impl Recommender {
 
     async fn describe(&self, user: User) -> Result<UserView, Error> {
         let previous = user.state.recent.last().cloned().unwrap_or_default();
-        let view = self.live.view_with(previous.iter().max()).await?;
+        let view = self.live.view_with(user.state.newest_article).await?;
         let cards = self.cards(previous.clone(), &view).await?;
         let taught = self.profile(&user, &view).await?.0.taught;
 

@@ -9,7 +9,7 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
 use super::DrawRequest;
-use super::draw::{NamedArticles, Selection};
+use super::draw::{Resolved, Selection};
 use super::learning::{Profile, Taste};
 use super::live::{Popularity, View};
 use crate::article::{Article, ArticleKey, StoredArticle};
@@ -127,7 +127,7 @@ impl Workbench {
             &self.settings,
             &reader.user,
             &request,
-            NamedArticles::default(),
+            Resolved::default(),
             taste,
             rng,
         );

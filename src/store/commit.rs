@@ -8,12 +8,13 @@ use foldhash::{HashMap, HashSet};
 use tokio::sync::{mpsc, oneshot};
 
 use super::database::{Database, Transaction};
-use super::statement::{Value, sql, values};
+use super::statement::{ROWS_PER_STATEMENT, Value, sql, values};
 use super::users::digest;
 use super::{
     DailyTotals, Digest, FeedbackRecord, Receipt, Sequence, SetRecord, Store, StoreError, User,
     Vote,
 };
+use crate::article::ArticleKey;
 use crate::time::Time;
 
 const LARGEST_GROUP: usize = 128;
@@ -26,6 +27,8 @@ pub struct UserChange {
     /// With the key under which it is the set of the day, if it is.
     pub set: Option<(SetRecord, Option<String>)>,
     pub feedback: Option<FeedbackRecord>,
+    /// The deleted and expired articles that the feedback names.
+    pub gone_articles: Vec<ArticleKey>,
     pub votes: Vec<Vote>,
     pub totals: Option<DailyTotals>,
     /// The JSON that is to replace the feedback up to this number.
@@ -53,6 +56,7 @@ impl UserChange {
             now,
             set: None,
             feedback: None,
+            gone_articles: Vec::new(),
             votes: Vec::new(),
             totals: None,
             legacy: None,
@@ -62,6 +66,12 @@ impl UserChange {
 }
 
 impl Store {
+    pub async fn put_receipt(&self, receipt: Receipt, now: Time) -> Result<(), StoreError> {
+        let mut transaction = self.database.begin().await?;
+        insert_receipts(&mut transaction, vec![(receipt, None, now)]).await?;
+        transaction.commit().await
+    }
+
     pub async fn commit(&self, change: UserChange) -> Result<Commit, StoreError> {
         let (reply, answer) = oneshot::channel();
         self.commits.send((change, reply)).map_err(|_| sqlx::Error::PoolClosed)?;
@@ -160,6 +170,7 @@ struct Rows {
     feedback: Vec<Vec<Value>>,
     votes: Vec<Vec<Value>>,
     last_vote: i64,
+    named: Vec<(Time, Vec<ArticleKey>)>,
     folded: Vec<(Digest, Sequence)>,
     receipts: Vec<(Receipt, Option<Digest>, Time)>,
     totals: BTreeMap<(String, String), (i64, i64, i64, f64)>,
@@ -167,7 +178,10 @@ struct Rows {
 
 impl Rows {
     fn add(&mut self, change: UserChange, version: i64) -> Result<Commit, StoreError> {
-        let UserChange { user, now, set, feedback, votes, totals, legacy, receipt } = change;
+        let UserChange { user, now, set, feedback, gone_articles, votes, totals, legacy, receipt } =
+            change;
+        self.named
+            .extend(gone_articles.chunks(ROWS_PER_STATEMENT).map(|keys| (now, keys.to_vec())));
         let key = user.key;
         self.users.push(values![
             key,
@@ -238,6 +252,11 @@ impl Rows {
                     })
                     .await?;
             }
+        }
+        for (now, keys) in self.named {
+            transaction
+                .run(sql("UPDATE articles SET named_at = ? WHERE key IN").bind(now).list(keys))
+                .await?;
         }
         for (user, through) in self.folded {
             transaction

@@ -50,18 +50,16 @@ impl Store {
     /// Removes the articles that were deleted or expired before `before`, or are dated before
     /// `dated_before`.
     pub async fn purge_articles(&self, before: Time, dated_before: Time) -> Result<(), StoreError> {
-        let select =
-            sql("SELECT key FROM articles WHERE deleted_at < ? OR expires_at < ? OR dated_at < ?");
-        let rows = self.database.read(select.bind(before).bind(before).bind(dated_before)).await?;
-        for rows in rows.chunks(PURGE_BATCH as usize) {
+        let due = |start: &str| {
+            let clause = "WHERE (deleted_at < ? OR expires_at < ? OR dated_at < ?) AND (named_at IS NULL OR named_at < ?)";
+            sql(start).then(clause).bind(before).bind(before).bind(dated_before).bind(before)
+        };
+        for rows in
+            self.database.read(due("SELECT key FROM articles")).await?.chunks(PURGE_BATCH as usize)
+        {
             let keys = rows.iter().map(|row| row.key(0)).collect::<Result<Vec<_>, _>>()?;
             // The condition is repeated because an article may have been sent again since.
-            let delete = sql(
-                "DELETE FROM articles WHERE (deleted_at < ? OR expires_at < ? OR dated_at < ?) AND key IN",
-            );
-            self.database
-                .write(delete.bind(before).bind(before).bind(dated_before).list(keys))
-                .await?;
+            self.database.write(due("DELETE FROM articles").then("AND key IN").list(keys)).await?;
         }
         Ok(())
     }

@@ -37,6 +37,8 @@ pub struct UserState {
     pub interests: Vec<String>,
     pub last_sequence: Sequence,
     pub sets_drawn: usize,
+    /// The largest key in any set or feedback. A catalog must reach it to add up their θ.
+    pub newest_article: ArticleKey,
     /// The remembered sets, oldest first.
     pub recent: Vec<Vec<ArticleKey>>,
 }

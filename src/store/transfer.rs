@@ -22,7 +22,7 @@ pub(super) const TABLES: [(&str, &str); 14] = [
     ("counters", "last_vote:i"),
     (
         "articles",
-        "key:i id:t revision:i content_hash:i first_seen_at:i dated_at:i deleted_at:i expires_at:i published_at:i \
+        "key:i id:t revision:i content_hash:i first_seen_at:i dated_at:i deleted_at:i named_at:i expires_at:i published_at:i \
          quality:r title:t url:t image:t category:t tags:t source:t text:t metadata:t embedding:b features:b",
     ),
     ("model_parts", "model:i part:i bytes:b"),

@@ -93,9 +93,19 @@ async fn vectors_keep_the_catalogs_width_until_every_article_that_has_it_is_dele
 #[tokio::test]
 async fn two_feeds_that_number_their_entries_alike_do_not_overwrite_each_other() {
     let server = Server::start(&[]).await;
-    for (name, created) in [("East", 1), ("West", 1), ("East", 0), ("West", 0)] {
+    let feeds = [
+        ("East", ""),
+        ("West", ""),
+        ("News", "https://a.example/2"),
+        ("News", "https://b.example/2"),
+    ];
+    for (created, (name, link)) in
+        [1, 0].into_iter().flat_map(|created| feeds.map(|feed| (created, feed)))
+    {
+        let entry =
+            format!("<guid>{}</guid><title>{name} {link}</title><link>{link}</link>", link.len());
         let feed = format!(
-            "<rss version=\"2.0\"><channel><title>{name}</title><item><guid>1</guid><title>{name} news</title></item></channel></rss>"
+            "<rss version=\"2.0\"><channel><title>{name}</title><item>{entry}</item></channel></rss>"
         );
         let report = send(server.request(Method::POST, "/v1/articles").body(feed)).await.ok();
         assert_eq!((&report["created"], &report["updated"]), (&json!(created), &json!(0)));

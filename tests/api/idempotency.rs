@@ -52,6 +52,16 @@ async fn a_running_request_gets_409_and_takes_effect_once() {
 }
 
 #[tokio::test]
+async fn a_route_that_is_safe_to_repeat_still_refuses_a_reused_key() {
+    let server = Server::with(&[], vectors(30, 8)).await;
+    let batch = async |user: &str| {
+        keyed(&server, "/v1/recommendations", "key", &json!({"users": [user]})).await
+    };
+    assert_eq!(batch("a").await.ok(), batch("a").await.ok());
+    batch("b").await.refused(422, "Idempotency-Key");
+}
+
+#[tokio::test]
 async fn a_refused_request_does_not_use_up_its_key() {
     let server = Server::start(&[]).await;
     let click = json!({"clicked": ["a0"]});

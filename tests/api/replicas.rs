@@ -63,3 +63,17 @@ async fn articles_models_and_votes_reach_the_other_server() {
     sees(&servers[0], 263).await;
     assert_eq!(ids(&servers[0].today("u").await).len(), 9);
 }
+
+#[tokio::test]
+async fn a_late_click_elsewhere_keeps_what_a_brand_new_article_taught() {
+    let servers = pair().await;
+    servers[0].post("/v1/articles", vectors(20, 8)).await.ok();
+    let set = servers[1].draw("u", json!({"k": 2, "pin": ["a0", "a1"]})).await;
+    servers[0].post("/v1/articles", vectors(23, 8)).await.ok();
+    servers[0].feedback("u", json!({"shown": ["a22", "a3"], "clicked": ["a22"]})).await.ok();
+    servers[1].click("u", &set, &["a0"]).await;
+    assert_sum(
+        &servers[0].theta("u").await,
+        &[term(1.0, &["a22"], &["a3"]), term(1.0, &["a0"], &["a1"])],
+    );
+}

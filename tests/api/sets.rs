@@ -78,10 +78,7 @@ async fn the_set_of_the_day_is_one_for_each_day_and_options_and_clicks_do_not_ch
         async |query: &str| server.get(&format!("/v1/users/u/recommendations?{query}")).await.ok();
     assert_eq!(server.today("u").await, set);
     assert_eq!(on(&format!("k=10&day={}", set["day"].as_str().unwrap())).await, set);
-    assert_eq!(
-        on("category=Sport&category=Health").await,
-        on("category=health&category=sport").await
-    );
+    assert_eq!(on("category=Sport&category=Health").await, on("category=health,sport").await);
     assert_eq!(distinct(&[set, more, on("day=2031-01-01").await, on("k=3").await]).len(), 33);
 }
 

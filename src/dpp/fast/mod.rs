@@ -91,7 +91,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// The first set of a chain: a random half of a 2k-DPP (Eq. 25), in ascending order. With
-    /// fewer than 2k eligible articles, it is a random k of them.
+    /// fewer than 2k eligible articles, that does not exist, and it is a plain k-DPP.
     pub fn first_set(
         &self,
         log_quality: &[f64],
@@ -131,7 +131,7 @@ impl<'a> Sampler<'a> {
         Ok(log_quality.to_vec())
     }
 
-    /// A random `k` of a draw of `whole` articles.
+    /// A random `k` of a draw of `whole` articles. With too few eligible for that, a draw of `k`.
     pub(super) fn draw_part(
         &self,
         log_quality: &mut [f64],
@@ -141,6 +141,9 @@ impl<'a> Sampler<'a> {
         rng: &mut dyn Rng,
         effort: &mut Effort,
     ) -> Result<Vec<usize>, Error> {
+        given.iter().for_each(|&article| log_quality[article] = f64::NEG_INFINITY);
+        let eligible = log_quality.iter().filter(|x| x.is_finite()).take(whole).count();
+        let whole = if eligible < whole { k } else { whole };
         Ok(self.draw(log_quality, given, whole, rng, effort)?.sample(rng, k).copied().collect())
     }
 

@@ -112,6 +112,22 @@ fn the_whole_sampler_matches_the_oracle() {
 }
 
 #[test]
+fn a_first_set_from_fewer_than_2k_articles_is_a_plain_k_dpp() {
+    let (case, mut rng) = (case("no previous set"), seeded(8));
+    let (similarity, mut log_quality) = (case.similarity(), case.log_quality.clone());
+    log_quality[5..].fill(f64::NEG_INFINITY);
+    let mut law: Vec<_> = case.sets.into_iter().filter(|(set, _)| set[2] < 5).collect();
+    let total: f64 = law.iter().map(|cell| cell.1).sum();
+    law.iter_mut().for_each(|cell| cell.1 /= total);
+    assert!(
+        p_value(&law, DRAWS, || Sampler::new(&similarity)
+            .first_set(&log_quality, 3, &mut rng)
+            .unwrap())
+            > FALSE_ALARM
+    );
+}
+
+#[test]
 fn the_same_test_rejects_wrong_samplers() {
     let (ordinary, first) = (case("ordinary"), case("first set"));
     let (similarity, mut rng) = (ordinary.similarity(), seeded(9));

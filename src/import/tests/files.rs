@@ -227,6 +227,29 @@ fn stray_json_fields_never_become_labels() {
 }
 
 #[test]
+fn stray_json_fields_neither_refuse_nor_date_nor_hide_an_article() {
+    let plain = read(r#"{"id": "a", "title": "t"}"#).0;
+    for stray in [
+        r#""_id": {"$oid": "1"}"#,
+        r#""thumbnail": {"url": "x"}, "expires": false, "content": [1]"#,
+        r#""created_at": "2020-01-01", "published": true"#,
+        r#""data": []"#,
+        r#""data": {"a": [1]}, "items": 3, "rows": null"#,
+        r#""published_at": "0001-01-01T00:00:00Z""#,
+    ] {
+        assert_eq!(read(format!(r#"{{{stray}, "id": "a", "title": "t"}}"#)).0, plain, "{stray}");
+    }
+    assert!(
+        read(r#"{"id": "a", "title": "t", "expires_at": "9999-12-31T23:59:59Z"}"#).0[0].expires_at
+            > parse_time("9000-01-01")
+    );
+    assert_eq!(
+        read("id,title,published,date\n1,t,true,2025-03-04").0[0].published_at,
+        parse_time("2025-03-04")
+    );
+}
+
+#[test]
 fn a_guessed_encoding_is_reported_and_one_bad_byte_does_not_spoil_utf_8() {
     let (articles, report) = read(SHIFT_JIS.encode("id,title\n1,新しい橋が開通しました\n").0);
     assert!(

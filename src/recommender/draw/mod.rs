@@ -18,13 +18,14 @@ use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
 pub use self::baselines::Baseline;
 pub(super) use self::caches::Caches;
-pub(super) use self::request::NamedArticles;
+pub(super) use self::request::Resolved;
 pub use self::request::{DrawRequest, MOST_IDS};
 pub(super) use self::selection::{Chosen, Selection, diversity_of};
 pub use self::set::Set;
 pub(super) use self::set::{EMPTY_SET_ID, Item, sequence_of};
 use super::learning::Taste;
 use super::{Error, Recommender, RequestKey, View, user_key};
+use crate::article::ArticleKey;
 use crate::store::{DailyTotals, SetRecord, User, UserChange};
 use crate::time::Time;
 
@@ -96,8 +97,7 @@ impl Recommender {
             if own_day != day {
                 day = own_day;
             } else if let Some(record) = stored {
-                let view =
-                    self.live.view_with(record.items.iter().map(|item| &item.key).max()).await?;
+                let view = self.live.view_with(user.state.newest_article).await?;
                 return Ok((self.render(user_id, &record, &view).await?, zone));
             } else if let Some(set) = self.draw(user, request, day, Some(day_key), None).await? {
                 return Ok((set, zone));
@@ -152,10 +152,10 @@ impl Recommender {
         user: &User,
         request: &DrawRequest,
     ) -> Result<(Selection, Option<Vec<u8>>), Error> {
-        let named = self.resolve_ids(request).await?;
+        let named = self.resolve_request(request).await?;
         let view = self
             .live
-            .view_with(user.state.recent.iter().flatten().chain(named.all()).max())
+            .view_with(named.all().fold(user.state.newest_article, ArticleKey::max))
             .await?;
         let (profile, is_rebuilt) = self.profile(user, &view).await?;
         let taste = Taste::new(&profile.taught, &user.state.interests, &view, &self.settings);
@@ -188,6 +188,7 @@ impl Recommender {
     fn remember(&self, user: &mut User, record: &SetRecord, view: &View) {
         let (state, keys) = (&mut user.state, record.items.iter().map(|item| item.key));
         (state.last_sequence, state.sets_drawn) = (record.sequence, state.sets_drawn + 1);
+        state.newest_article = keys.clone().fold(state.newest_article, ArticleKey::max);
         state.recent.push(keys.clone().collect());
         state.recent.drain(..state.recent.len().saturating_sub(self.settings.memory));
         user.marks.shown.extend(keys);

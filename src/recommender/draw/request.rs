@@ -1,7 +1,10 @@
 //! What a caller may ask of a draw.
 
+use std::collections::BTreeSet;
+
 use jiff::civil::Date;
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer};
+use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 
 use super::Baseline;
@@ -9,7 +12,7 @@ use crate::article::{ArticleKey, Id, hash, quoted};
 use crate::recommender::error::check_length;
 use crate::recommender::{Error, Recommender};
 use crate::settings::{Method, Repeats};
-use crate::time::Span;
+use crate::time::{Span, Time};
 
 const USUAL_K: usize = 10;
 const LARGEST_K: usize = 200;
@@ -17,7 +20,7 @@ const MOST_LABELS: usize = 1_000;
 pub const MOST_IDS: usize = 200_000;
 
 /// Options for a draw. Filters act before the draw, which stays exact over what they leave.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema, IntoParams)]
+#[derive(Clone, Debug, Default, Deserialize, ToSchema, IntoParams)]
 #[serde(default, deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 #[schema(examples(json!({"k": 5, "category": ["Science"], "max_age": "7d"})))]
@@ -68,12 +71,13 @@ pub struct DrawRequest {
     pub baseline: Option<Baseline>,
 }
 
-/// The articles that a request names.
+/// A request's ids as keys, and its `max_age` as a time.
 #[derive(Clone, Default)]
-pub struct NamedArticles {
+pub struct Resolved {
     pub candidates: Option<Vec<ArticleKey>>,
     pub exclude: Vec<ArticleKey>,
     pub pin: Vec<ArticleKey>,
+    pub oldest: Option<Time>,
 }
 
 impl DrawRequest {
@@ -106,36 +110,66 @@ impl DrawRequest {
     /// The same for requests that mean the same. It is stored, so options that are not given must
     /// not count: a later release may have more of them.
     pub(super) fn options_hash(&self) -> u64 {
-        let mut plain = Self { k: Some(self.size()), day: None, ..self.clone() };
-        for labels in [&mut plain.category, &mut plain.tags, &mut plain.source] {
-            labels.iter_mut().for_each(|label| *label = label.trim().to_lowercase());
-            labels.sort();
-        }
-        [&mut plain.candidates, &mut plain.exclude]
-            .into_iter()
-            .flatten()
-            .for_each(|ids| ids.sort());
-        let json = serde_json::to_value(&plain).unwrap_or_default();
-        let given = json.as_object().into_iter().flatten().filter(|(_, value)| {
-            !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty())
-        });
+        let Self {
+            k: _,
+            day: _,
+            baseline: _,
+            seed,
+            category,
+            tags,
+            source,
+            max_age,
+            candidates,
+            exclude,
+            pin,
+            repeats,
+            diversity,
+            method,
+        } = self;
+        let labels = |names: &[String]| unordered(names.iter().map(|name| name.to_lowercase()));
+        let ids = |ids: &[Id]| unordered(ids.iter().map(|id| id.0.clone()));
+        let in_order = |ids: &[Id]| ids.iter().map(Id::as_str).collect::<Vec<_>>().join(",");
+        let unless_empty = |text: String| Some(text).filter(|text| !text.is_empty());
+        let options = [
+            ("k", Some(self.size().to_string())),
+            ("seed", seed.map(|seed| seed.to_string())),
+            ("category", unless_empty(labels(category))),
+            ("tags", unless_empty(labels(tags))),
+            ("source", unless_empty(labels(source))),
+            ("max_age", max_age.map(|age| age.0.to_string())),
+            ("candidates", candidates.as_deref().map(ids)),
+            ("exclude", exclude.as_deref().map(ids).and_then(unless_empty)),
+            ("pin", pin.as_deref().map(in_order).and_then(unless_empty)),
+            ("repeats", repeats.map(|repeats| json!(repeats).to_string())),
+            ("diversity", diversity.map(|diversity| diversity.to_string())),
+            ("method", method.map(|method| method.name().to_owned())),
+        ];
         hash(
-            &given
-                .map(|(name, value)| format!("{name}={value}"))
-                .collect::<std::collections::BTreeSet<_>>(),
+            &options
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, value?)))
+                .collect::<Vec<_>>(),
         )
     }
 }
 
-impl NamedArticles {
-    pub fn all(&self) -> impl Iterator<Item = &ArticleKey> {
-        self.candidates.iter().flatten().chain(&self.pin)
+/// The same for any order of the entries, whether they come one by one or with commas.
+fn unordered(entries: impl Iterator<Item = String>) -> String {
+    let parts: BTreeSet<String> = entries
+        .flat_map(|entry| entry.split(',').map(|part| part.trim().to_owned()).collect::<Vec<_>>())
+        .collect();
+    Vec::from_iter(parts).join(",")
+}
+
+impl Resolved {
+    pub fn all(&self) -> impl Iterator<Item = ArticleKey> {
+        self.candidates.iter().flatten().chain(&self.pin).copied()
     }
 }
 
 impl Recommender {
     /// An id that is unknown and has commas in it is taken for a list.
-    pub(super) async fn resolve_ids(&self, request: &DrawRequest) -> Result<NamedArticles, Error> {
+    pub(super) async fn resolve_request(&self, request: &DrawRequest) -> Result<Resolved, Error> {
         let ids = [&request.candidates, &request.exclude, &request.pin]
             .into_iter()
             .flatten()
@@ -167,10 +201,11 @@ impl Recommender {
                 })?;
             }
         }
-        Ok(NamedArticles {
+        Ok(Resolved {
             candidates: request.candidates.as_ref().map(found),
             exclude: request.exclude.as_ref().map(found).unwrap_or_default(),
             pin,
+            oldest: request.max_age.map(|age| self.clock.now() - age),
         })
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use rand::rngs::ChaCha8Rng;
 
 use super::refill::{Refill, Shortage};
-use super::request::NamedArticles;
+use super::request::Resolved;
 use super::{Baseline, DrawRequest, reasons};
 use crate::article::ArticleKey;
 use crate::catalog::{Catalog, LabelFilter, LabelKind, Scorer, Slot};
@@ -15,7 +15,6 @@ use crate::recommender::View;
 use crate::recommender::learning::Taste;
 use crate::settings::{NEUTRAL_DIVERSITY, Repeats, Settings};
 use crate::store::{ItemRecord, Marks, User};
-use crate::time::Time;
 
 const RULED_OUT: f64 = f64::NEG_INFINITY;
 const LONGEST_DRAW: Duration = Duration::from_secs(30);
@@ -31,8 +30,7 @@ pub struct Selection {
     pub(super) marks: Marks,
     k: usize,
     labels: LabelFilter,
-    oldest: Option<Time>,
-    named: NamedArticles,
+    named: Resolved,
     previous: Vec<Slot>,
     sets_drawn: usize,
     is_filtered: bool,
@@ -52,7 +50,7 @@ impl Selection {
         settings: &Settings,
         user: &User,
         request: &DrawRequest,
-        named: NamedArticles,
+        named: Resolved,
         taste: Taste,
         rng: ChaCha8Rng,
     ) -> Self {
@@ -77,7 +75,6 @@ impl Selection {
             marks: user.marks.clone(),
             k: request.size(),
             labels,
-            oldest: request.max_age.map(|age| view.visibility.now - age),
             is_filtered: wanted.iter().any(|names| !names.1.is_empty())
                 || request.max_age.is_some()
                 || named.candidates.is_some()
@@ -161,7 +158,7 @@ impl Selection {
         let catalog = &*self.view.catalog;
         log_quality.clone_from(&self.view.base());
         catalog.restrict(&self.labels, log_quality);
-        if let Some(oldest) = self.oldest {
+        if let Some(oldest) = self.named.oldest {
             log_quality
                 .iter_mut()
                 .zip(catalog.entries())

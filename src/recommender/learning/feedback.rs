@@ -1,5 +1,7 @@
 //! Taking feedback in its three forms.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -7,7 +9,7 @@ use super::lesson::{Lesson, united, vote_changes};
 use crate::article::{ArticleKey, Id, quoted};
 use crate::recommender::draw::{EMPTY_SET_ID, sequence_of};
 use crate::recommender::error::check_length;
-use crate::recommender::{Error, Recommender, RequestKey, user_key};
+use crate::recommender::{Error, Recommender, RequestKey, View, user_key};
 use crate::store::{DailyTotals, FeedbackRecord, SetRecord, User, UserChange};
 
 const MOST_ARTICLES: usize = 10_000;
@@ -75,7 +77,10 @@ impl Recommender {
                 return Ok(answer);
             }
 
-            let mut profile = None;
+            let named = united(&record.shown, &united(&record.clicked, &record.disliked));
+            user.state.newest_article =
+                named.iter().copied().fold(user.state.newest_article, ArticleKey::max);
+            let (view, mut profile) = (self.live.view_with(user.state.newest_article).await?, None);
             if is_news {
                 let fresh_votes = Lesson::of(&record)
                     .judged()
@@ -84,10 +89,12 @@ impl Recommender {
                 record.votes_on = united(&record.votes_on, &fresh_votes.collect::<Vec<_>>());
                 user.marks.clicked.extend(&record.clicked);
                 user.marks.disliked.extend(&record.disliked);
-                profile = Some(self.profile_after(&user, &record).await?);
+                profile = Some(self.profile_after(&user, &record, &view).await?);
             }
             let mut change = UserChange::new(user, self.clock.now());
             change.user.profile = profile;
+            change.gone_articles =
+                named.into_iter().filter(|&key| view.present_slot(key).is_none()).collect();
             change.votes = vote_changes(&before, &record);
             let clicks = (record.clicked.len() - before.clicked.len()) as i64;
             change.totals = set
@@ -165,16 +172,17 @@ impl Recommender {
         Ok((Some((set, earlier.is_some())), earlier.unwrap_or(blank)))
     }
 
-    async fn profile_after(&self, user: &User, record: &FeedbackRecord) -> Result<Vec<u8>, Error> {
-        let view = self
-            .live
-            .view_with(record.shown.iter().chain(&record.clicked).chain(&record.disliked).max())
-            .await?;
-        let (mut profile, _) = self.profile(user, &view).await?;
+    async fn profile_after(
+        &self,
+        user: &User,
+        record: &FeedbackRecord,
+        view: &Arc<View>,
+    ) -> Result<Vec<u8>, Error> {
+        let (mut profile, _) = self.profile(user, view).await?;
         if profile.can_learn(record) {
-            profile.learn_all(std::slice::from_ref(record), &view, &self.settings);
+            profile.learn_all(std::slice::from_ref(record), view, &self.settings);
         } else {
-            profile = self.rebuild_profile(user, &view, Some(record.clone())).await?;
+            profile = self.rebuild_profile(user, view, Some(record.clone())).await?;
         }
         Ok(profile.encode())
     }

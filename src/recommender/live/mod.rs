@@ -85,12 +85,8 @@ impl LiveCatalog {
         self.view.load_full()
     }
 
-    /// A view that has these articles, which another server may have added a moment ago.
-    pub async fn view_with<'a>(
-        &self,
-        keys: impl IntoIterator<Item = &'a ArticleKey>,
-    ) -> Result<Arc<View>, Error> {
-        let newest = keys.into_iter().copied().max().unwrap_or(0);
+    /// A view that reaches this key, which another server may have added a moment ago.
+    pub async fn view_with(&self, newest: ArticleKey) -> Result<Arc<View>, Error> {
         if newest > self.view.load().catalog.last_key() {
             self.read_changes().await?;
         }
