@@ -228,13 +228,13 @@ def soak(folder: Path, duration: str = "600") -> None:
         user = f"/v1/users/{worker}-{random.randrange(250)}"
         drawn = server.ok("GET", f"{user}/recommendations")
         ids = [item["id"] for item in drawn["items"]]
-        actions: dict[str, tuple[int, str, str, Json]] = {
+        actions: dict[str, tuple[float, str, str, Json]] = {
             "draw": (30, "POST", f"{user}/recommendations", {"category": random.choice([[], "Sport"])}),
             "click": (40, "POST", f"{user}/feedback", {"set_id": drawn["set_id"], "clicked": ids[:2]}),
             "scores": (10, "POST", f"{user}/scores", {"articles": ids}),
             "history": (5, "GET", f"{user}/history?limit=5", None),
             "user": (5, "GET", user, None),
-            "erase": (1, "DELETE", user, None),
+            "erase": (0.1, "DELETE", user, None),
             "import": (2, "POST", "/v1/articles", [article(), article()]),
         }
         name = random.choices(list(actions), [action[0] for action in actions.values()])[0]

@@ -10,9 +10,11 @@ INSERT INTO catalog VALUES (0, 0, NULL);
 
 -- One row. A change to users locks it, so votes are committed in order.
 CREATE TABLE counters (
-    last_vote INTEGER NOT NULL
+    last_vote INTEGER NOT NULL,
+    -- The first erasure of a user since the file was last rewritten.
+    erased_at INTEGER
 ) STRICT;
-INSERT INTO counters VALUES (0);
+INSERT INTO counters VALUES (0, NULL);
 
 CREATE TABLE articles (
     key INTEGER PRIMARY KEY,

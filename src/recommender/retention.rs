@@ -13,6 +13,7 @@ impl Recommender {
         let now = self.clock.now();
         self.store.purge_ballots(now - BALLOT_LIFE).await?;
         self.store.purge_receipts(now - RECEIPT_LIFE).await?;
+        self.store.finish_erasures(now).await?;
         let Some(cutoff) = self.settings.retention.map(|retention| now - retention) else {
             return Ok(());
         };

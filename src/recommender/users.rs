@@ -106,7 +106,7 @@ impl Recommender {
         let key = user_key(user_id)?;
         let _turn = self.lock_user(key).await;
         self.caches.forget_user(user_id);
-        if self.store.erase_user(key).await? {
+        if self.store.erase_user(key, self.clock.now()).await? {
             Ok(())
         } else {
             Err(Error::no_such("user", user_id))

@@ -15,7 +15,7 @@ use super::StoreError;
 use super::statement::{Row, Statement, Value};
 
 /// How long a write waits for another, which may be a large import.
-const WRITE_PATIENCE: Duration = Duration::from_secs(120);
+pub(super) const WRITE_PATIENCE: Duration = Duration::from_secs(120);
 
 /// A SQLite file, or a PostgreSQL URL.
 #[derive(Clone)]
@@ -166,27 +166,20 @@ impl Database {
         })
     }
 
-    /// Drops the copies of deleted rows that SQLite's write-ahead log still holds. Gives false if
-    /// a long read, such as a backup, is still using the log; writes do not wait for that.
-    pub async fn scrub(&self) -> Result<bool, StoreError> {
-        let Self::Sqlite { writer, .. } = self else { return Ok(true) };
-        // In a task of its own, so that the usual patience is restored even if the caller goes away.
-        let batch = format!(
-            "PRAGMA busy_timeout = 1000; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA busy_timeout = {}",
-            WRITE_PATIENCE.as_millis()
-        );
-        let writer = writer.clone();
+    /// Runs statements on SQLite's writer with nothing in between, and to the end even if the
+    /// caller goes away.
+    pub async fn sqlite_script(&self, script: String) -> Result<Vec<Row>, StoreError> {
+        let Self::Sqlite { writer, .. } = self.clone() else { return Ok(Vec::new()) };
         let rows =
             tokio::spawn(
-                async move { sqlx::raw_sql(AssertSqlSafe(batch)).fetch_all(&writer).await },
+                async move { sqlx::raw_sql(AssertSqlSafe(script)).fetch_all(&writer).await },
             );
-        let checkpoint = rows
+        Ok(rows
             .await
             .map_err(|_| sqlx::Error::WorkerCrashed)??
             .into_iter()
-            .nth(1)
-            .ok_or(sqlx::Error::RowNotFound)?;
-        Ok(Row::Sqlite(checkpoint).get::<i64>(0)? == 0)
+            .map(Row::Sqlite)
+            .collect())
     }
 
     pub async fn close(&self) {

@@ -4,6 +4,7 @@
 mod articles;
 mod commit;
 mod database;
+mod erasure;
 mod error;
 mod housekeeping;
 mod import;

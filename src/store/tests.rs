@@ -156,7 +156,7 @@ async fn erasing_a_user_empties_every_table_about_them_and_refuses_their_pending
     let store = database.open().await;
     store.commit(full_change(User::new("u"), "first")).await.unwrap();
     let read_before = store.user(Digest::of("u")).await.unwrap().unwrap();
-    assert!(store.erase_user(read_before.key).await.unwrap());
+    assert!(store.erase_user(read_before.key, NOW).await.unwrap());
     assert_eq!(store.commit(full_change(read_before, "second")).await.unwrap(), Commit::Stale);
     for (table, _) in TABLES.iter().filter(|table| table.1.contains("user_key")) {
         assert_eq!(row_count(&store, table).await, 0, "{table}");
@@ -164,16 +164,17 @@ async fn erasing_a_user_empties_every_table_about_them_and_refuses_their_pending
 }
 
 #[tokio::test]
-async fn a_scrub_gives_way_to_a_backup_and_succeeds_after_it() {
+async fn an_erasure_gives_way_to_a_backup_and_is_finished_after_it() {
     let database = TestDatabase::sqlite();
     let store = database.open().await;
     store.commit(full_change(User::new("u"), "key")).await.unwrap();
     let mut backup = store.database.snapshot().await.unwrap();
     backup.run(sql("SELECT * FROM users")).await.unwrap();
-    assert!(!store.database.scrub().await.unwrap());
+    let log_size = || std::fs::metadata(format!("{}-wal", database.location)).unwrap().len();
+    assert!(store.erase_user(Digest::of("u"), NOW).await.unwrap() && log_size() > 0);
     backup.commit().await.unwrap();
-    assert!(store.database.scrub().await.unwrap());
-    assert_eq!(std::fs::metadata(format!("{}-wal", database.location)).unwrap().len(), 0);
+    store.finish_erasures(NOW).await.unwrap();
+    assert_eq!(log_size(), 0);
 }
 
 #[tokio::test]

@@ -19,7 +19,7 @@ const FORMAT: i64 = 1;
 /// Leases are left out, since they belong to running servers.
 pub(super) const TABLES: [(&str, &str); 14] = [
     ("catalog", "revision:i last_key:i model:i"),
-    ("counters", "last_vote:i"),
+    ("counters", "last_vote:i erased_at:i"),
     (
         "articles",
         "key:i id:t revision:i content_hash:i first_seen_at:i dated_at:i deleted_at:i named_at:i expires_at:i published_at:i \

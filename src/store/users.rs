@@ -1,14 +1,11 @@
-//! Reading and erasing users, their sets and their feedback.
+//! Reading users, their sets and their feedback.
 
-use super::commit::lock_users;
 use super::statement::{Row, Statement, sql};
 use super::{
     Ballot, DailyTotals, Digest, FeedbackRecord, Marks, Receipt, Sequence, SetRecord, Store,
     StoreError, User,
 };
 use crate::time::Time;
-
-const SCRUB_RETRY: std::time::Duration = std::time::Duration::from_secs(10);
 
 impl Store {
     pub async fn user(&self, key: Digest) -> Result<Option<User>, StoreError> {
@@ -141,34 +138,6 @@ impl Store {
             })
         };
         self.database.read(select.bind(limit)).await?.iter().map(totals).collect()
-    }
-
-    /// Removes every row about a user, and says whether there was one.
-    pub async fn erase_user(&self, key: Digest) -> Result<bool, StoreError> {
-        let mut transaction = self.database.begin().await?;
-        lock_users(&mut transaction).await?;
-        if transaction
-            .run(sql("DELETE FROM users WHERE user_key = ? RETURNING version").bind(key))
-            .await?
-            .is_empty()
-        {
-            return Ok(false);
-        }
-        for table in ["profiles", "legacies", "sets", "feedback", "votes", "receipts"] {
-            transaction
-                .run(sql(format!("DELETE FROM {table} WHERE user_key = ?")).bind(key))
-                .await?;
-        }
-        transaction.commit().await?;
-        if !self.database.scrub().await.unwrap_or(false) {
-            let database = self.database.clone();
-            tokio::spawn(async move {
-                while !database.scrub().await.unwrap_or(false) {
-                    tokio::time::sleep(SCRUB_RETRY).await;
-                }
-            });
-        }
-        Ok(true)
     }
 
     async fn bodies<T: serde::de::DeserializeOwned>(

@@ -83,7 +83,7 @@ fn every_command_has_an_example_and_every_server_flag_a_variable() {
 fn the_papers_experiments_give_table_1_in_its_order_and_the_plots() {
     let folder = tempfile::tempdir().unwrap();
     let out = folder.path().to_str().unwrap();
-    let table = &figures(&["paper", SAMPLE_FILE, "--runs", "4", "--out", out])["table1"];
+    let table = &figures(&["paper", SAMPLE_FILE, "--runs", "25", "--out", out])["table1"];
     let figure = |method: &str, measure: &str| table[method][measure].as_f64().unwrap();
     assert!(
         figure("mkdpp", "one_step") > figure("kdpp", "one_step")

@@ -1,0 +1,81 @@
+//! Erasing a user, from the tables and from the SQLite file.
+//!
+//! `secure_delete` zeroes a deleted row, but not the copies that it left behind on being moved from
+//! page to page, nor those in the write-ahead log. Only rewriting the file removes the first kind.
+
+use super::commit::lock_users;
+use super::database::WRITE_PATIENCE;
+use super::statement::sql;
+use super::{Digest, Store, StoreError};
+use crate::time::{Span, Time};
+
+/// A file up to this size is rewritten at once. Writes wait for a rewrite, so a larger one is
+/// rewritten once for all the erasures of a day.
+const SMALL_FILE: i64 = 32 << 20;
+const LARGE_FILE_DELAY: Span = Span::days(1);
+
+impl Store {
+    /// Removes every row about a user, and says whether there was one.
+    pub async fn erase_user(&self, key: Digest, now: Time) -> Result<bool, StoreError> {
+        let mut transaction = self.database.begin().await?;
+        lock_users(&mut transaction).await?;
+        if transaction
+            .run(sql("DELETE FROM users WHERE user_key = ? RETURNING version").bind(key))
+            .await?
+            .is_empty()
+        {
+            return Ok(false);
+        }
+        for table in ["profiles", "legacies", "sets", "feedback", "votes", "receipts"] {
+            transaction
+                .run(sql(format!("DELETE FROM {table} WHERE user_key = ?")).bind(key))
+                .await?;
+        }
+        transaction
+            .run(sql("UPDATE counters SET erased_at = coalesce(erased_at, ?)").bind(now))
+            .await?;
+        transaction.commit().await?;
+        // The erasure stands, and whatever is left of the rest is tried again later.
+        if let Err(error) = self.empty_log().await.and(self.finish_erasures(now).await) {
+            tracing::warn!(%error, "the file could not be rewritten after an erasure");
+        }
+        Ok(true)
+    }
+
+    /// Rewrites the SQLite file if an erasure is waiting for that and it is time.
+    pub async fn finish_erasures(&self, now: Time) -> Result<(), StoreError> {
+        if self.is_shared() {
+            return Ok(());
+        }
+        let select = sql(
+            "SELECT erased_at, page_count * page_size FROM counters, pragma_page_count, pragma_page_size",
+        );
+        let row = self.database.read_one(select).await?.ok_or(sqlx::Error::RowNotFound)?;
+        let delay = if row.get::<i64>(1)? <= SMALL_FILE { Span(0) } else { LARGE_FILE_DELAY };
+        if row.time(0)?.is_some_and(|erased_at| erased_at + delay <= now)
+            && self.empty_log().await?
+        {
+            self.database
+                .sqlite_script("VACUUM; UPDATE counters SET erased_at = NULL".into())
+                .await?;
+            if !self.empty_log().await? {
+                self.database.write(sql("UPDATE counters SET erased_at = ?").bind(now)).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives false if a long read, such as a backup, is still using the write-ahead log. Writes do
+    /// not wait for that.
+    async fn empty_log(&self) -> Result<bool, StoreError> {
+        let script = format!(
+            "PRAGMA busy_timeout = 500; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA busy_timeout = {}",
+            WRITE_PATIENCE.as_millis()
+        );
+        self.database
+            .sqlite_script(script)
+            .await?
+            .get(1)
+            .map_or(Ok(true), |checkpoint| Ok(checkpoint.get::<i64>(0)? == 0))
+    }
+}
