@@ -23,7 +23,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from service import GONE, ROOT, Json, Server, read_articles, report, run
+from service import GONE, ROOT, Json, Server, json_lines, read_articles, report, run
 
 WORKERS = 8
 # Under this preset a click on an even article against an odd one adds exactly (2, -2) to θ.
@@ -129,7 +129,7 @@ def kills(folder: Path, count: str = "100") -> None:
                 ("127.0.0.1", int(readers.servers[0].url.split(":")[-1]))
             ) as client:
                 path = b"users/gone/recommendations" if attempt % 2 else b"articles"
-                body = b"{}" if attempt % 2 else b'{"id": "x%d", "embedding": %a}' % (attempt, [1] * 32)
+                body = b"{}" if attempt % 2 else json_lines([{**ARTICLES[attempt], "id": f"x{attempt}"}])
                 client.sendall(
                     b"POST /v1/%s HTTP/1.1\r\nContent-Length: %d\r\n\r\n%s" % (path, len(body), body)
                 )

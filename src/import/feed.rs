@@ -101,8 +101,8 @@ fn parse_xml(content: &str, base_url: Option<&str>) -> Result<(String, Rows), Im
 
 /// The parser would refuse the whole feed for one item, so each is given to it alone.
 fn parse_json(content: &str, base_url: Option<&str>) -> Result<(String, Rows), ImportError> {
-    let mut feed: Value =
-        serde_json::from_str(content).map_err(|error| not_a_feed(&error.to_string()))?;
+    let mut feed: Value = serde_json::from_str(content)
+        .map_err(|error| ImportError::Malformed(format!("the feed is not valid JSON: {error}")))?;
     let Value::Array(items) = feed["items"].take() else {
         return Err(not_a_feed("it has no list of items"));
     };

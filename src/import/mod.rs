@@ -82,6 +82,12 @@ fn detect(head: &str, declared: Option<Format>) -> Format {
         (Some('<'), _) => Format::Feed,
         (Some('{'), _) if json::looks_like_lines(head, declared) => Format::Jsonl,
         (Some('{' | '['), _) => Format::Json,
-        (_, declared) => declared.unwrap_or(Format::Csv),
+        (_, Some(declared)) => declared,
+        // JSON under a stray first line should be refused as that, not as a table without a header.
+        _ => match head.lines().nth(1).map(str::trim) {
+            Some("[" | "{") => Format::Json,
+            Some(line) if line.starts_with("{\"") => Format::Jsonl,
+            _ => Format::Csv,
+        },
     }
 }

@@ -265,6 +265,8 @@ fn input_that_cannot_be_read_to_its_end_is_refused_whole() {
     let packed = gzip(CLEAN.as_bytes());
     assert!(refusal(&packed[..packed.len() - 12]).contains("cut short"));
     assert!(refusal(r#"[{"id": "a", "title": "t"}, {"id": "#).contains("not valid JSON"));
+    assert!(refusal("// exported today\n[\n]").contains("not valid JSON"));
+    assert_eq!(read("// exported today\n{\"id\": 1, \"title\": \"t\"}").1.rejected[0].row, 1);
     assert!(refusal(b"PK\x03\x04").contains("CSV") && refusal(" \n").contains("empty"));
     assert!(refusal("<html><body>Not found</body></html>").contains("web page"));
 }

@@ -21,6 +21,7 @@ pub struct Legacy {
     theta_labels: Vec<(Label, f64)>,
     recent: Portable,
     labels: Vec<(Label, (f64, f64))>,
+    clicks: f64,
     views: f64,
     reads: f64,
 }
@@ -42,6 +43,7 @@ impl Legacy {
             recent: self.recent.restore(view),
             evidence: Evidence {
                 labels: self.labels.iter().cloned().collect(),
+                clicks: self.clicks,
                 views: self.views,
                 reads: self.reads,
             },
@@ -60,6 +62,7 @@ impl Legacy {
         self.recent.absorb(&taught.recent, kept as f32, view);
         self.theta_labels = taught.theta_labels.into_iter().collect();
         self.labels = taught.evidence.labels.into_iter().collect();
+        self.clicks = taught.evidence.clicks;
         (self.views, self.reads) = (taught.evidence.views, taught.evidence.reads);
     }
 }

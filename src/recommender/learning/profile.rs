@@ -21,6 +21,8 @@ use crate::store::{FeedbackRecord, Sequence};
 const PROFILE_FORMAT: u32 = 1;
 /// What is kept of recent taste with each ten articles judged.
 const FADE: f64 = 0.8;
+/// And with each click that a list falls short by, which is the sign of a changed taste.
+const LETDOWN_FADE: f64 = 0.4;
 /// A read outside a list against a click within one, which has its rivals to be compared with.
 const READ_WEIGHT: f64 = 0.2;
 const LABEL_READ_WEIGHT: f64 = 0.05;
@@ -57,6 +59,8 @@ pub struct Taught {
 pub struct Evidence {
     /// Clicks and views of each label.
     pub labels: BTreeMap<Label, (f64, f64)>,
+    /// In lists.
+    pub clicks: f64,
     pub views: f64,
     pub reads: f64,
 }
@@ -169,9 +173,12 @@ impl Taught {
 
     fn add_to_recent(&mut self, sides: &Sides, view: &View) -> f64 {
         let (clicks, passes) = (sides.preferred.len() as f64, sides.others.len() as f64);
-        let kept = FADE.powf(
-            (if sides.is_list { clicks + passes } else { READ_WEIGHT * clicks } / 10.0).min(1.0),
-        );
+        let (judged, letdown) = if sides.is_list {
+            (clicks + passes, self.evidence.letdown(clicks, passes))
+        } else {
+            (READ_WEIGHT * clicks, 0.0)
+        };
+        let kept = FADE.powf((judged / 10.0).min(1.0)) * LETDOWN_FADE.powf(letdown);
         self.recent.iter_mut().for_each(|entry| *entry *= kept);
         self.evidence.fade(kept);
 
@@ -200,6 +207,7 @@ impl Taught {
             }
         }
         if sides.is_list {
+            self.evidence.clicks += clicks;
             self.evidence.views += clicks + passes;
         } else {
             self.evidence.reads += LABEL_READ_WEIGHT * clicks;
@@ -209,8 +217,15 @@ impl Taught {
 }
 
 impl Evidence {
+    /// By how many clicks a list fell short of the reader's habit, beyond what chance explains.
+    fn letdown(&self, clicks: f64, passes: f64) -> f64 {
+        let expected = self.clicks / (self.views + 10.0) * (clicks + passes).min(10.0);
+        (expected - expected.sqrt() - clicks).max(0.0)
+    }
+
     fn fade(&mut self, kept: f64) {
-        (self.views, self.reads) = (self.views * kept, self.reads * kept);
+        (self.clicks, self.views, self.reads) =
+            (self.clicks * kept, self.views * kept, self.reads * kept);
         self.labels.retain(|_, (clicks, views)| {
             (*clicks, *views) = (*clicks * kept, *views * kept);
             *clicks > 0.002 || *views > 0.02
