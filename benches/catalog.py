@@ -118,7 +118,11 @@ def daily(articles: list[Json], folder: Path) -> None:
             for rows in days:
                 server.ok("POST", "/v1/articles", rows)
                 if theta is None:
-                    server.ok("POST", "/v1/users/idle/feedback", {"clicked": [rows[0]["id"]]})
+                    server.ok(
+                        "POST",
+                        "/v1/users/idle/feedback",
+                        {"shown": [row["id"] for row in rows[:2]], "clicked": [rows[0]["id"]]},
+                    )
                 time.sleep(1)
                 before, theta = theta, server.ok("GET", "/v1/users/idle")["theta"]
                 shares.append(
