@@ -72,16 +72,14 @@ impl QueryShape for Options {
 
 /// Add or replace articles
 ///
-/// Takes a JSON array or object, JSON Lines, CSV, TSV, RSS, Atom or JSON Feed, gzipped or not. Bad
-/// rows are reported and the rest imported; a body that cannot be read to its end changes nothing.
-/// Accepted articles can be drawn once this answers.
+/// Besides a JSON array, the body may be one object, JSON Lines (`application/x-ndjson`), CSV
+/// (`text/csv`), TSV, RSS, Atom or JSON Feed, gzipped or not. Bad rows are reported and the rest
+/// imported; a body that cannot be read to its end changes nothing. Accepted articles can be drawn
+/// once this answers.
+// Only JSON is declared, because common client generators fail on a choice of media types.
 #[utoipa::path(
     post, path = "/v1/articles", tag = "articles", params(Options, SentKey),
-    request_body(content(
-        (Vec<NewArticle> = "application/json"),
-        (String = "application/x-ndjson", example = "{\"id\": \"a1\", \"title\": \"Harbour bridge reopens\"}\n"),
-        (String = "text/csv", example = "id,title\na1,Harbour bridge reopens\n"),
-    )),
+    request_body = Vec<NewArticle>,
     responses((status = 200, description = "What was done with each row", body = Report)),
 )]
 pub(super) async fn import_articles(
