@@ -9,8 +9,10 @@ The corpus is JSON Lines with categories, gzipped or not.
 """
 
 import collections
+import contextlib
 import itertools
 import random
+import sqlite3
 import statistics
 import sys
 import tempfile
@@ -94,7 +96,7 @@ def year(articles: list[Json], folder: Path) -> None:
 
 
 def daily(articles: list[Json], folder: Path) -> None:
-    """Any failed request ends the run. A refit shows as a change in an idle reader's θ."""
+    """Any failed request ends the run."""
     counts = collections.Counter(row["category"] for row in articles if row.get("category"))
     favorites = [name for name, _ in counts.most_common(4)] * 5
     articles.sort(key=lambda row: row.get("published_at") or "")
@@ -114,22 +116,16 @@ def daily(articles: list[Json], folder: Path) -> None:
     with Server(folder / "daily.db") as server, ThreadPoolExecutor() as pool:
         background = [pool.submit(keep_reading, server) for _ in range(2)]
         try:
-            theta: Json = None
-            shares, refits = list[float](), []
+            model, shares, refits = None, list[float](), []
             for rows in days:
                 server.ok("POST", "/v1/articles", rows)
-                if theta is None:
-                    server.ok(
-                        "POST",
-                        "/v1/users/idle/feedback",
-                        {"shown": [row["id"] for row in rows[:2]], "clicked": [rows[0]["id"]]},
-                    )
                 time.sleep(1)
-                before, theta = theta, server.ok("GET", "/v1/users/idle")["theta"]
+                with contextlib.closing(sqlite3.connect(folder / "daily.db")) as database:
+                    before, model = model, database.execute("SELECT model FROM catalog").fetchone()
                 shares.append(
                     statistics.mean(read_a_set(server, str(at), name) for at, name in enumerate(favorites))
                 )
-                if theta != before and len(shares) > 4:
+                if model != before and len(shares) > 4:
                     refits.append([round(share, 2) for share in shares[-2:]])
         finally:
             stop.set()
