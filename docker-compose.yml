@@ -6,9 +6,9 @@ services:
     ports:
       - "127.0.0.1:${MDPP_PORT:-8080}:8080"
     environment:
-      MDPP_API_KEY: ${MDPP_API_KEY:-}
-      MDPP_CLIENT_KEY: ${MDPP_CLIENT_KEY:-}
-      MDPP_FEED: ${MDPP_FEED:-}
+      - MDPP_API_KEY
+      - MDPP_CLIENT_KEY
+      - MDPP_FEED
     volumes:
       - data:/data
     stop_grace_period: 30s

@@ -4,11 +4,11 @@ x-replica: &replica
   image: localhost/mdpp
   build: ../..
   environment:
-    MDPP_DATABASE: postgres://mdpp@postgres/mdpp
-    PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
-    MDPP_API_KEY: ${MDPP_API_KEY:-}
-    MDPP_CLIENT_KEY: ${MDPP_CLIENT_KEY:-}
-    MDPP_FEED: ${MDPP_FEED:-}
+    - MDPP_DATABASE=postgres://mdpp@postgres/mdpp
+    - PGPASSWORD=${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+    - MDPP_API_KEY
+    - MDPP_CLIENT_KEY
+    - MDPP_FEED
   depends_on:
     postgres:
       condition: service_healthy
