@@ -116,7 +116,8 @@ def daily(articles: list[Json], folder: Path) -> None:
     with Server(folder / "daily.db") as server, ThreadPoolExecutor() as pool:
         background = [pool.submit(keep_reading, server) for _ in range(2)]
         try:
-            model, shares, refits = None, list[float](), []
+            model: object = None
+            shares, refits = list[float](), []
             for rows in days:
                 server.ok("POST", "/v1/articles", rows)
                 time.sleep(1)
