@@ -35,6 +35,7 @@ mod cli;
 mod console;
 mod eval;
 mod import;
+mod ranking;
 mod recommender;
 mod settings;
 mod simd;

@@ -68,12 +68,8 @@ async fn fill(recommender: &Arc<Recommender>) -> Result<u64> {
             let liked = set.items.into_iter().filter(|item| {
                 item.category.as_deref().is_some_and(|category| likes.contains(&category))
             });
-            let feedback = Feedback {
-                set_id: Some(set.set_id),
-                clicked: Some(liked.take(2).map(|item| Id(item.id)).collect()),
-                ..Feedback::default()
-            };
-            recommender.feedback(reader, &feedback, None).await?;
+            let clicked = liked.take(2).map(|item| Id(item.id)).collect();
+            recommender.feedback(reader, &Feedback::on_set(&set.set_id, clicked), None).await?;
         }
     }
     Ok(report.created)

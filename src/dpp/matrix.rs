@@ -23,6 +23,17 @@ pub(crate) fn eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>), Err
     Ok((parts.S().column_vector().iter().copied().collect(), parts.U().to_owned()))
 }
 
+/// The ascending eigenvalues of a Gram matrix G that are above `noise` times the largest, and the
+/// columns W along their eigenvectors for which WᵀGW = I.
+pub(crate) fn whitening(gram: MatRef<'_, f64>, noise: f64) -> Result<(Vec<f64>, Mat<f64>), Error> {
+    let (mut values, vectors) = eigen(gram)?;
+    let floor = values.last().map_or(0.0, |largest| largest * noise);
+    let first = values.partition_point(|&value| value <= floor);
+    let entry = |i: usize, n: usize| vectors[(i, first + n)] / values[first + n].sqrt();
+    let columns = Mat::from_fn(values.len(), values.len() - first, entry);
+    Ok((values.split_off(first), columns))
+}
+
 /// The eigenvalues of a symmetric matrix in ascending order.
 pub(super) fn eigenvalues(matrix: MatRef<'_, f64>) -> Result<Vec<f64>, Error> {
     matrix.self_adjoint_eigenvalues(Side::Lower).map_err(|_| Error::NoConvergence)
@@ -36,7 +47,7 @@ pub(super) fn select_columns(matrix: MatRef<'_, f64>, columns: &[usize]) -> Mat<
 pub(super) fn orthogonalize(vector: &mut [f64], basis: &[Vec<f64>]) -> f64 {
     for direction in basis {
         let part = crate::simd::dot(vector, direction);
-        vector.iter_mut().zip(direction).for_each(|(x, d)| *x -= part * d);
+        crate::simd::add_scaled(vector, direction, -part);
     }
     crate::simd::dot(vector, vector)
 }

@@ -5,6 +5,7 @@ use rand::{Rng, RngExt};
 use super::error::check_range;
 use super::fast::exactly;
 use super::{Effort, Error, Sampler};
+use crate::ranking::largest;
 
 /// A way to choose k articles, given their qualities and the previous set (§4.1).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +39,13 @@ pub(crate) struct Context<'a> {
     pub sets_drawn: usize,
 }
 
+impl<'a> Context<'a> {
+    /// A step of a chain that remembers one set, which an empty `previous` starts.
+    pub fn after(previous: &'a [usize]) -> Self {
+        Self { previous, taken: &[], memory: 1, sets_drawn: usize::from(!previous.is_empty()) }
+    }
+}
+
 impl Sampler<'_> {
     /// Chooses `k` articles by `method`, in ascending order. An empty `previous` starts a chain.
     ///
@@ -60,12 +68,7 @@ impl Sampler<'_> {
         rng: &mut dyn Rng,
     ) -> Result<Vec<usize>, Error> {
         let mut log_quality = self.checked(log_quality, previous)?;
-        let context = Context {
-            previous,
-            taken: &[],
-            memory: 1,
-            sets_drawn: usize::from(!previous.is_empty()),
-        };
+        let context = Context::after(previous);
         exactly(
             k,
             self.select_up_to(method, &mut log_quality, context, k, rng, &mut Effort::default())?,
@@ -117,12 +120,6 @@ impl Sampler<'_> {
 
 /// Successive draws in proportion to q^`power`: the k largest of ln weight plus Gumbel noise.
 fn weighted(log_quality: &[f64], power: f64, k: usize, rng: &mut dyn Rng) -> Vec<usize> {
-    let eligible = log_quality.iter().enumerate().filter(|(_, x)| x.is_finite());
-    let mut keys: Vec<(f64, usize)> = eligible
-        .map(|(article, x)| (power * x - (-rng.random::<f64>().ln()).ln(), article))
-        .collect();
-    if keys.len() > k {
-        keys.select_nth_unstable_by(k, |a, b| b.0.total_cmp(&a.0));
-    }
-    keys.iter().take(k).map(|&(_, article)| article).collect()
+    let eligible = (0..log_quality.len()).filter(|&article| log_quality[article].is_finite());
+    largest(eligible, k, |&article| power * log_quality[article] - (-rng.random::<f64>().ln()).ln())
 }

@@ -38,7 +38,7 @@ pub(crate) use learner::add_mean_difference;
 pub use likelihood::LikelihoodLearner;
 pub use markov_dpp::MarkovDpp;
 pub use markov_k_dpp::MarkovKDpp;
-pub(crate) use matrix::eigen;
+pub(crate) use matrix::{eigen, whitening};
 pub(crate) use method::Context;
 pub use method::Method;
 pub use similarity::{BinaryVectors, Similarity, UnitVectors};

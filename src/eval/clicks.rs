@@ -78,13 +78,8 @@ pub async fn run(
         // Impressions of one instant are all scored before any of their clicks is learned.
         for (_, line) in moment {
             if known_users.insert(line.user.as_str()) {
-                lab.recommender
-                    .feedback(
-                        line.user.as_str(),
-                        &Feedback { clicked: Some(line.history.clone()), ..Feedback::default() },
-                        None,
-                    )
-                    .await?;
+                let history = Feedback::reads(line.history.clone());
+                lab.recommender.feedback(line.user.as_str(), &history, None).await?;
             }
             outcomes.extend(predict(&lab.recommender, line, k).await?);
         }
@@ -185,11 +180,6 @@ fn findings(outcomes: &[Outcome], k: usize) -> Result<Findings> {
         let sets = || outcomes.iter().filter_map(|outcome| outcome.sets.get(position));
         table.push(name, vec![mean(sets().map(|set| set.0)), mean(sets().map(|set| set.1))]);
     }
-    let series: Vec<_> = table
-        .rows
-        .iter()
-        .map(|(name, figures)| (name.as_str(), vec![(figures[1], figures[0])]))
-        .collect();
     Ok(Findings {
         text: format!(
             "Mean AUC over {} impressions: {:.3} ({:.3} to {:.3}); first half {:.3}, second half {:.3}.\n\
@@ -213,7 +203,7 @@ fn findings(outcomes: &[Outcome], k: usize) -> Result<Findings> {
                     "Diversity within a set",
                     "Share of the clicks caught",
                 ),
-                &series,
+                &table.points(1, 0),
             )?,
         )],
     })

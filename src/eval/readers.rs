@@ -225,17 +225,8 @@ impl<'a> Simulation<'a> {
                     .map(|(item, _)| Id(item.id.clone()))
                     .collect();
                 if !(plan.clicks_only && clicked.is_empty()) {
-                    lab.recommender
-                        .feedback(
-                            &reader.to_string(),
-                            &Feedback {
-                                set_id: Some(set.set_id),
-                                clicked: Some(clicked),
-                                ..Feedback::default()
-                            },
-                            None,
-                        )
-                        .await?;
+                    let feedback = Feedback::on_set(&set.set_id, clicked);
+                    lab.recommender.feedback(&reader.to_string(), &feedback, None).await?;
                 }
                 if day >= plan.first_measured() {
                     diversities.push(set.diversity);

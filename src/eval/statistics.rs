@@ -13,6 +13,13 @@ pub(super) struct Estimate {
     pub high: f64,
 }
 
+impl Estimate {
+    /// Half the interval's width, as it is printed after the mean.
+    pub fn margin(&self) -> String {
+        format!(" ±{:.3}", (self.high - self.low) / 2.0)
+    }
+}
+
 /// Zero for no values.
 pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) =

@@ -96,11 +96,6 @@ pub async fn run(
             vec![within, from_previous, within / uniform.0, from_previous / uniform.1, coverage],
         );
     }
-    let series: Vec<_> = table
-        .rows
-        .iter()
-        .map(|(name, figures)| (name.as_str(), vec![(figures[0], figures[1])]))
-        .collect();
     let legend = "within: articles of a set beyond the first of their story. from_previous: articles whose story was in the\n\
         previous set. coverage: the share of the catalog that some reader was shown.";
     Ok(Findings {
@@ -110,7 +105,7 @@ pub async fn run(
             "stories.svg",
             plot::scatter(
                 Captions("Story repeats for each set", "Within the set", "From the previous set"),
-                &series,
+                &table.points(0, 1),
             )?,
         )],
     })

@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value};
 
+use super::plot::Points;
+
 pub(super) struct Table {
     columns: Vec<&'static str>,
     pub rows: Vec<(String, Vec<f64>)>,
@@ -14,6 +16,11 @@ impl Table {
 
     pub fn push(&mut self, method: &str, figures: Vec<f64>) {
         self.rows.push((method.to_owned(), figures));
+    }
+
+    /// Each method's point in a plot of two columns.
+    pub fn points(&self, x: usize, y: usize) -> Vec<(&str, Points)> {
+        self.rows.iter().map(|(name, row)| (name.as_str(), vec![(row[x], row[y])])).collect()
     }
 
     pub fn json(&self) -> Value {

@@ -4,6 +4,7 @@
 use crate::article::hash;
 use crate::catalog::{Catalog, Slot};
 use crate::dpp::{Similarity, unit_length};
+use crate::ranking::largest;
 use crate::simd::dot;
 
 const NEIGHBORS: usize = 12;
@@ -80,10 +81,8 @@ fn links(catalog: &Catalog, slots: &[Slot]) -> Vec<(usize, usize)> {
                 + dot(&features[a], &features[b])
                 + 0.3 * f64::from(shares_category(b))
         };
-        let mut others: Vec<(f64, usize)> =
-            (0..slots.len()).filter(|&b| b != a).map(|b| (likeness(b), b)).collect();
-        others.sort_by(|x, y| y.0.total_cmp(&x.0));
-        others.into_iter().take(NEIGHBORS).map(move |other| (a, other.1))
+        let others = (0..slots.len()).filter(|&b| b != a);
+        largest(others, NEIGHBORS, |&b| likeness(b)).into_iter().map(move |b| (a, b))
     };
     (0..slots.len()).flat_map(nearest).collect()
 }

@@ -57,15 +57,7 @@ impl Service {
             .map(|item| Id(item.id.clone()))
             .collect();
         self.recommender
-            .feedback(
-                user,
-                &Feedback {
-                    set_id: Some(set.set_id.clone()),
-                    clicked: Some(clicked),
-                    ..Feedback::default()
-                },
-                None,
-            )
+            .feedback(user, &Feedback::on_set(&set.set_id, clicked), None)
             .await
             .unwrap();
     }
@@ -188,7 +180,7 @@ async fn popularity_fades() {
     .await;
     service.import(topical(0, 8)).await;
     for user in 0..10 {
-        let feedback = Feedback { clicked: Some(vec![Id("t0-0".into())]), ..Feedback::default() };
+        let feedback = Feedback::reads(vec![Id("t0-0".into())]);
         service.recommender.feedback(&user.to_string(), &feedback, None).await.unwrap();
     }
     assert!(service.score("new", "t0-0").await.unwrap() > 1.0);
@@ -280,15 +272,7 @@ async fn a_deleted_outlier_leaves_no_trace_in_the_scores() {
                 .collect::<Value>(),
         )
         .await;
-    service
-        .recommender
-        .feedback(
-            "u",
-            &Feedback { clicked: Some(vec![Id("8".into())]), ..Feedback::default() },
-            None,
-        )
-        .await
-        .unwrap();
+    service.recommender.feedback("u", &Feedback::reads(vec![Id("8".into())]), None).await.unwrap();
     let before = service.score("u", "7").await.unwrap();
     service.import(json!({"id": "outlier", "embedding": [1], "features": [9e8]})).await;
     service.recommender.delete_article("outlier").await.unwrap();

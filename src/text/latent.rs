@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 
 use super::vocabulary::Analyzed;
 use super::{Loadings, WIDTH};
-use crate::dpp::{Error, eigen};
+use crate::dpp::{Error, eigen, whitening};
 use crate::simd;
 
 const OVERSAMPLING: usize = 8;
@@ -62,9 +62,6 @@ fn times_gram(basis: &Mat<f64>, rows: &[Vec<(usize, f32)>]) -> Mat<f64> {
 
 /// An orthonormal basis of the rows' span, without the directions that are rounding error.
 fn orthonormal_rows(matrix: &Mat<f64>) -> Result<Mat<f64>, Error> {
-    let (values, vectors) = eigen((matrix * matrix.transpose()).as_ref())?;
-    let noise = values.last().map_or(0.0, |largest| largest * 1e-12);
-    let first = values.partition_point(|&value| value <= noise);
-    let entry = |n: usize, j: usize| vectors[(j, first + n)] / values[first + n].sqrt();
-    Ok(Mat::from_fn(values.len() - first, values.len(), entry) * matrix)
+    let (_, columns) = whitening((matrix * matrix.transpose()).as_ref(), 1e-12)?;
+    Ok(columns.transpose().to_owned() * matrix)
 }

@@ -3,9 +3,10 @@
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::sparse::{Sparse, keep_largest};
+use super::sparse::Sparse;
 use super::vocabulary::Analyzed;
 use super::{Quantized, Term, WIDTH};
+use crate::ranking::{keep_largest, largest};
 
 const MOST_TERMS: usize = 32_768;
 
@@ -67,17 +68,10 @@ impl Loadings {
     /// under any later fit.
     pub fn to_terms(&self, weights: &[f64], count: usize) -> Vec<(Term, f32)> {
         let values = self.term_weights(weights);
-        let mut sizes: Vec<(usize, f32)> = values
-            .iter()
-            .map(|value| value.abs())
-            .enumerate()
-            .filter(|size| size.1 > 0.0)
-            .collect();
-        keep_largest(&mut sizes, count);
-        let mut terms = Sparse::summed(
-            sizes.iter().map(|&(position, _)| (self.words[position].0, values[position])).collect(),
-        )
-        .0;
+        let nonzero = (0..values.len()).filter(|&position| values[position].abs() > 0.0);
+        let heaviest = largest(nonzero, count, |&position| values[position].abs().into());
+        let entry = |position: usize| (self.words[position].0, values[position]);
+        let Sparse(mut terms) = Sparse::summed(heaviest.into_iter().map(entry).collect());
         // Make up for the terms left out.
         let kept = self.project(&terms).iter().map(|x| x * x).sum::<f32>().sqrt();
         let whole = weights.iter().map(|x| x * x).sum::<f64>().sqrt() as f32;

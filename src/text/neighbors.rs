@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sparse::{Postings, Sparse, Sums, keep_largest};
+use super::sparse::{Postings, Sparse, Sums};
 use crate::dpp::BitSet;
+use crate::ranking::keep_largest;
 
 /// In a larger catalog, neighbours are sought among this many of the newest articles.
 const MOST_ANCHORS: usize = 10_000;

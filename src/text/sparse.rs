@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Term;
+use crate::ranking::keep_largest;
 
 /// Entries in ascending order of term.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -44,18 +45,6 @@ impl Sparse {
         }
         sum
     }
-}
-
-/// Keeps the `count` entries of largest value, largest first; ties go to the smaller key.
-pub(super) fn keep_largest<Key: Ord>(entries: &mut Vec<(Key, f32)>, count: usize) {
-    let descending =
-        |a: &(Key, f32), b: &(Key, f32)| b.1.total_cmp(&a.1).then_with(|| a.0.cmp(&b.0));
-    if entries.len() > count {
-        entries.select_nth_unstable_by(count, descending);
-        entries.truncate(count);
-    }
-    entries.sort_unstable_by(descending);
-    entries.shrink_to_fit();
 }
 
 /// For each term, the rows that hold it.

@@ -12,7 +12,7 @@ use super::weights::{Capped, Member, exponential};
 use super::{Conditional, Effort};
 use crate::dpp::Error;
 use crate::dpp::fixed_size::solve_increasing;
-use crate::dpp::matrix::{eigen, select_columns};
+use crate::dpp::matrix::{eigen, select_columns, whitening};
 use crate::dpp::projection::{Proposal, running_totals, sample_rows};
 
 const BATCH: usize = 512;
@@ -133,12 +133,9 @@ impl<'a> Union<'a> {
             let columns = factor.columns(batch, scale);
             moments += &columns * columns.transpose();
         }
-        let (values, vectors) = eigen((&factor.map * moments * factor.map.transpose()).as_ref())?;
-        let noise = values.last().map_or(0.0, |largest| largest * 1e-14);
-        let first = values.partition_point(|&value| value <= noise);
-        let unit = |j: usize, n: usize| vectors[(j, first + n)] / values[first + n].sqrt();
-        let to_eigenvectors =
-            factor.map.transpose() * Mat::from_fn(dimension, dimension - first, unit);
+        let dual = &factor.map * moments * factor.map.transpose();
+        let (eigenvalues, columns) = whitening(dual.as_ref(), 1e-14)?;
+        let to_eigenvectors = factor.map.transpose() * columns;
 
         let mut leverages = Vec::with_capacity(members.len());
         for batch in members.chunks(BATCH) {
@@ -149,7 +146,7 @@ impl<'a> Union<'a> {
             factor,
             members,
             scale,
-            eigenvalues: values[first..].to_vec(),
+            eigenvalues,
             to_eigenvectors,
             proposal: Proposal::new(leverages),
             cumulative_hazard: running_totals(

@@ -4,6 +4,7 @@ use rand::{Rng, RngExt};
 
 use crate::dpp::Error;
 use crate::dpp::projection::pick;
+use crate::ranking::largest;
 use crate::simd;
 
 const BLOCK: usize = 32;
@@ -35,11 +36,11 @@ pub(super) struct Member {
 
 impl<'a> Weights<'a> {
     pub fn new(log_quality: &'a [f64]) -> Self {
-        let largest = simd::dispatch(
+        let origin = simd::dispatch(
             #[inline(always)]
             || simd::max(log_quality),
         );
-        Self::scaled(log_quality, largest.max(f64::MIN), f64::INFINITY)
+        Self::scaled(log_quality, origin.max(f64::MIN), f64::INFINITY)
     }
 
     fn scaled(log_quality: &'a [f64], origin: f64, cap: f64) -> Self {
@@ -114,10 +115,10 @@ impl<'a> Weights<'a> {
                 peaks
             },
         );
-        let in_top_blocks = largest(&log_peaks, 0..log_peaks.len(), k + 1)
+        let in_top_blocks = largest(0..log_peaks.len(), k + 1, |&block| log_peaks[block])
             .into_iter()
             .flat_map(|block| block * BLOCK..((block + 1) * BLOCK).min(log_quality.len()));
-        let heaviest = largest(log_quality, in_top_blocks, k + 1);
+        let heaviest = largest(in_top_blocks, k + 1, |&article| log_quality[article]);
         let origin = log_quality[heaviest[k]];
         // Capped at the origin, the k heaviest weigh 1 each.
         let outside = Self::scaled(log_quality, origin, origin).total() - k as f64;
@@ -230,16 +231,4 @@ fn padded(block: &[f64]) -> [f64; BLOCK] {
             whole
         }
     }
-}
-
-/// The `count` of `indices` with the largest values, largest first.
-fn largest(values: &[f64], indices: impl Iterator<Item = usize>, count: usize) -> Vec<usize> {
-    let mut indices: Vec<usize> = indices.collect();
-    let descending = |a: &usize, b: &usize| values[*b].total_cmp(&values[*a]);
-    if indices.len() > count {
-        indices.select_nth_unstable_by(count, descending);
-        indices.truncate(count);
-    }
-    indices.sort_unstable_by(descending);
-    indices
 }

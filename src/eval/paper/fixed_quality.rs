@@ -67,9 +67,7 @@ pub(super) fn run(weeks: &[Corpus], plan: &Plan<'_>) -> Result<Findings> {
                 .collect(),
         );
     }
-    let text = table.text_with(|row, column| {
-        format!(" ±{:.3}", (estimates[row][column].high - estimates[row][column].low) / 2.0)
-    });
+    let text = table.text_with(|row, column| estimates[row][column].margin());
     Ok(Findings {
         text: format!("Table 1: diversity and quality (§5.1)\n{text}"),
         json: json!({"table1": table.json(), "table1_intervals": intervals}),

@@ -10,6 +10,7 @@ use crate::eval::Findings;
 use crate::eval::plot::{self, Captions};
 use crate::eval::statistics::{Estimate, estimate};
 use crate::eval::table::Table;
+use crate::ranking::largest;
 use crate::text::Corpus;
 
 pub(super) const DAYS: usize = 100;
@@ -38,9 +39,10 @@ pub(super) fn run(week: &Corpus, plan: &Plan<'_>) -> Result<Findings> {
     let chooser = Chooser::new(week, NEIGHBORS)?;
     let topics = week.topics(TOPICS, &mut plan.rng("topics"))?;
     let features = topics.mixtures();
-    let favorites =
-        largest(TOPICS, TASTE.len(), |topic| features.iter().map(|mixture| mixture[topic]).sum());
-    let preferred = largest(features.len(), scaled(PREFERRED, week), |article| {
+    let favorites = largest(0..TOPICS, TASTE.len(), |&topic| {
+        features.iter().map(|mixture| mixture[topic]).sum()
+    });
+    let preferred = largest(0..features.len(), scaled(PREFERRED, week), |&article| {
         favorites.iter().zip(TASTE).map(|(&topic, weight)| weight * features[article][topic]).sum()
     });
     let learner = Learner::new(features, LEARNING_RATE)?;
@@ -81,12 +83,7 @@ pub(super) fn run(week: &Corpus, plan: &Plan<'_>) -> Result<Findings> {
         .zip(TASTE)
         .map(|(&topic, weight)| format!("  {weight} × {}", words[topic].join(" ")))
         .collect();
-    let figures = table.text_with(|row, figure| {
-        format!(
-            " ±{:.3}",
-            (curves[row][figure][DAYS - 1].high - curves[row][figure][DAYS - 1].low) / 2.0
-        )
-    });
+    let figures = table.text_with(|row, figure| curves[row][figure][DAYS - 1].margin());
     Ok(Findings {
         text: format!(
             "Learning, after {DAYS} days on {} articles (§5.2). The reader likes\n{}\n{figures}",
@@ -129,11 +126,4 @@ fn follow(
     }
     plan.progress.inc(DAYS as u64);
     Ok(days)
-}
-
-/// The `count` indices below `total` of the largest value, largest first.
-fn largest(total: usize, count: usize, value: impl Fn(usize) -> f64) -> Vec<usize> {
-    let mut ranked: Vec<(f64, usize)> = (0..total).map(|index| (value(index), index)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    ranked.into_iter().take(count).map(|ranked| ranked.1).collect()
 }

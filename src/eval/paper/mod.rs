@@ -159,16 +159,10 @@ impl Chooser {
             close.for_each(|close| log_quality[close.0 as usize] = f64::NEG_INFINITY);
             method = Method::KDpp;
         }
-        let context = Context {
-            previous,
-            taken: &[],
-            memory: 1,
-            sets_drawn: usize::from(!previous.is_empty()),
-        };
         Sampler::new(&self.similarity).select_up_to(
             method,
             &mut log_quality,
-            context,
+            Context::after(previous),
             K,
             rng,
             &mut Effort::default(),

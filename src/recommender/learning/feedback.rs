@@ -189,6 +189,15 @@ impl Recommender {
 }
 
 impl Feedback {
+    pub fn on_set(set_id: &str, clicked: Vec<Id>) -> Self {
+        Self { set_id: Some(set_id.to_owned()), clicked: Some(clicked), ..Self::default() }
+    }
+
+    /// Reads outside any list.
+    pub fn reads(clicked: Vec<Id>) -> Self {
+        Self { clicked: Some(clicked), ..Self::default() }
+    }
+
     fn lists(&self) -> [(&'static str, &Option<Vec<Id>>); 4] {
         [
             ("shown", &self.shown),

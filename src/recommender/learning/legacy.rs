@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::profile::{Evidence, Taught};
 use crate::catalog::Label;
+use crate::ranking::largest;
 use crate::recommender::View;
 use crate::settings::Settings;
 use crate::store::FeedbackRecord;
@@ -95,8 +96,8 @@ impl Portable {
         {
             *sums.entry(term).or_default() += weight;
         }
-        self.terms = sums.into_iter().filter(|term| term.1.is_finite()).collect();
-        self.terms.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-        self.terms.truncate(MOST_TERMS);
+        let finite = sums.iter().filter(|(_, weight)| weight.is_finite()).map(|(&term, _)| term);
+        let heaviest = largest(finite, MOST_TERMS, |term| sums[term].abs().into());
+        self.terms = heaviest.into_iter().map(|term| (term, sums[&term])).collect();
     }
 }

@@ -12,6 +12,7 @@ use super::lesson::Lesson;
 use crate::article::hash;
 use crate::catalog::{Label, Slot};
 use crate::dpp::add_mean_difference;
+use crate::ranking::largest;
 use crate::recommender::View;
 use crate::settings::{Settings, TasteRule};
 use crate::simd::add_scaled;
@@ -130,8 +131,8 @@ impl Taught {
         } else {
             1.0
         };
-        keep_largest(&mut self.theta_labels, |weight| weight.abs());
-        keep_largest(&mut self.evidence.labels, |(clicks, views)| clicks * 10.0 + views);
+        trim(&mut self.theta_labels, |weight| weight.abs());
+        trim(&mut self.evidence.labels, |(clicks, views)| clicks * 10.0 + views);
         kept
     }
 
@@ -234,11 +235,10 @@ impl Evidence {
 }
 
 /// Bounds a profile's size for readers who meet thousands of tags.
-fn keep_largest<Value>(labels: &mut BTreeMap<Label, Value>, size: impl Fn(&Value) -> f64) {
+fn trim<Value>(labels: &mut BTreeMap<Label, Value>, size: impl Fn(&Value) -> f64) {
     if labels.len() > MOST_LABELS {
-        let mut sizes: Vec<f64> = labels.values().map(&size).collect();
-        let least = *sizes.select_nth_unstable_by(MOST_LABELS * 4 / 5, |a, b| b.total_cmp(a)).1;
-        labels.retain(|_, value| size(value) > least);
+        let kept = largest(labels.keys().cloned(), MOST_LABELS * 4 / 5, |key| size(&labels[key]));
+        *labels = kept.iter().filter_map(|label| labels.remove_entry(label)).collect();
     }
 }
 

@@ -12,10 +12,11 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::clusters::{Graph, cluster, mean};
-use super::sparse::{Postings, Sparse, Sums, keep_largest};
+use super::sparse::{Postings, Sparse, Sums};
 use super::vocabulary::{Vocabulary, sublinear};
 use super::{Quantized, Term, WIDTH};
 use crate::article::{ArticleKey, hash};
+use crate::ranking::keep_largest;
 
 /// The terms that describe an article or a cluster.
 const SIGNATURE_TERMS: usize = 32;

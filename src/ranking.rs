@@ -1,0 +1,45 @@
+//! The few largest of many values, without sorting them all.
+
+/// Keeps the `count` entries of largest value, largest first; ties go to the smaller key.
+pub(crate) fn keep_largest<Key: Ord, Value: Copy + Into<f64>>(
+    entries: &mut Vec<(Key, Value)>,
+    count: usize,
+) {
+    let descending = |a: &(Key, Value), b: &(Key, Value)| {
+        b.1.into().total_cmp(&a.1.into()).then_with(|| a.0.cmp(&b.0))
+    };
+    if entries.len() > count {
+        entries.select_nth_unstable_by(count, descending);
+        entries.truncate(count);
+    }
+    entries.sort_unstable_by(descending);
+    entries.shrink_to_fit();
+}
+
+/// The `count` keys of largest value, in the order of [`keep_largest`].
+pub(crate) fn largest<Key: Ord>(
+    keys: impl IntoIterator<Item = Key>,
+    count: usize,
+    mut value: impl FnMut(&Key) -> f64,
+) -> Vec<Key> {
+    let with_value = |key: Key| {
+        let value = value(&key);
+        (key, value)
+    };
+    let mut entries = keys.into_iter().map(with_value).collect();
+    keep_largest(&mut entries, count);
+    entries.into_iter().map(|(key, _)| key).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::largest;
+
+    #[test]
+    fn the_largest_come_first_and_ties_go_to_the_smaller_key() {
+        let values = [1.0, 3.0, f64::NEG_INFINITY, 3.0, 2.0];
+        let top = |count| largest((0..5).rev(), count, |&key: &usize| values[key]);
+        assert_eq!((top(0), top(1), top(3)), (vec![], vec![1], vec![1, 3, 4]));
+        assert_eq!(top(9), [1, 3, 4, 0, 2]);
+    }
+}
