@@ -37,9 +37,14 @@ struct Line {
 struct Outcome {
     auc: f64,
     shared_auc: f64,
-    /// For each contender, the share of the clicks in its set and the set's diversity, if the list
-    /// was long enough to leave a choice.
-    sets: Vec<(f64, f64)>,
+    /// For each contender, if the list was long enough to leave a choice.
+    sets: Vec<Choice>,
+}
+
+/// The set that one contender chose from a list.
+struct Choice {
+    clicks_caught: f64,
+    diversity: f64,
 }
 
 pub async fn run(
@@ -149,17 +154,13 @@ async fn predict(recommender: &Recommender, line: &Line, k: usize) -> Result<Opt
         sets: Vec::new(),
     };
     for (_, request) in contenders(k).into_iter().filter(|_| line.shown.len() > 2 * k) {
-        let (items, diversity) = recommender
-            .preview(
-                line.user.as_str(),
-                &DrawRequest { candidates: Some(line.shown.clone()), ..request },
-            )
-            .await?;
-        outcome.sets.push((
-            items.iter().filter(|item| is_click(&item.id)).count() as f64
-                / line.clicked.len() as f64,
-            diversity,
-        ));
+        let request = DrawRequest { candidates: Some(line.shown.clone()), ..request };
+        let set = recommender.preview(line.user.as_str(), &request).await?;
+        let caught = set.items.iter().filter(|item| is_click(&item.id)).count();
+        outcome.sets.push(Choice {
+            clicks_caught: caught as f64 / line.clicked.len() as f64,
+            diversity: set.diversity,
+        });
     }
     Ok(Some(outcome))
 }
@@ -178,7 +179,10 @@ fn findings(outcomes: &[Outcome], k: usize) -> Result<Findings> {
     let mut table = Table::new(&["clicks_caught", "diversity"]);
     for (position, (name, _)) in contenders(k).iter().enumerate() {
         let sets = || outcomes.iter().filter_map(|outcome| outcome.sets.get(position));
-        table.push(name, vec![mean(sets().map(|set| set.0)), mean(sets().map(|set| set.1))]);
+        table.push(
+            name,
+            vec![mean(sets().map(|set| set.clicks_caught)), mean(sets().map(|set| set.diversity))],
+        );
     }
     Ok(Findings {
         text: format!(

@@ -1,16 +1,15 @@
 //! One reader's next set under three methods, without changing the reader.
 
-use std::sync::Arc;
-
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::draw::{Item, diversity_of};
+use super::draw::{Item, Preview, diversity_of};
 use super::{Baseline, DrawRequest, Error, Recommender, map};
 use crate::article::ArticleKey;
 use crate::catalog::Slot;
 use crate::dpp::Similarity;
 use crate::settings::Method;
+use crate::store::Card;
 
 /// The articles on the map besides those in the sets.
 const MAP_SAMPLE: usize = 400;
@@ -60,20 +59,6 @@ pub struct MapPoint {
 }
 
 impl Recommender {
-    /// A set that the user could get next, and its diversity. Nothing is stored.
-    pub async fn preview(
-        &self,
-        user_id: &str,
-        request: &DrawRequest,
-    ) -> Result<(Vec<Item>, f64), Error> {
-        request.check()?;
-        let user = self.user_or_new(user_id).await?;
-        let (selection, _) = self.prepare(&user, request).await?;
-        let view = Arc::clone(&selection.view);
-        let chosen = self.choose(selection, &user).await?;
-        Ok((self.render_items(&chosen.items, &view).await?, chosen.diversity))
-    }
-
     pub async fn compare(&self, user_id: &str, request: &DrawRequest) -> Result<Comparison, Error> {
         request.check()?;
         let user = self.user_or_new(user_id).await?;
@@ -84,64 +69,57 @@ impl Recommender {
             ("kdpp", Method::Kdpp, None),
             ("mkdpp", Method::Mkdpp, None),
         ] {
-            let (selection, _) = self
-                .prepare(&user, &DrawRequest { method: Some(method), baseline, ..request.clone() })
-                .await?;
-            let view = Arc::clone(&selection.view);
-            let chosen = self.choose(selection, &user).await?;
-            let keys: Vec<_> = chosen.items.iter().map(|item| item.key).collect();
-            let (slots, previous_slots) =
-                (view.catalog.slots(&keys), view.catalog.slots(&previous));
-            // An article that comes again is as close to the previous set as can be.
-            let new: Vec<Slot> =
-                slots.iter().copied().filter(|slot| !previous_slots.contains(slot)).collect();
-            let items = self.render_items(&chosen.items, &view).await?;
-            let is_like = |slot: Slot, others: &[Slot]| {
-                others.iter().any(|&other| view.catalog.cosine(slot, other) > SAME_STORY)
-            };
-            let ids_where = |holds: &dyn Fn(usize) -> bool| {
-                (0..items.len()).filter(|&at| holds(at)).map(|at| items[at].id.clone()).collect()
-            };
-            sets.push(ComparedSet {
-                method: name,
-                like_earlier: ids_where(&|at| is_like(slots[at], &slots[..at])),
-                like_previous: ids_where(&|at| is_like(slots[at], &previous_slots)),
-                items,
-                diversity: chosen.diversity,
-                diversity_from_previous: diversity_of(&view.catalog, &new, &previous_slots)
-                    * new.len() as f64
-                    / slots.len().max(1) as f64,
-                mean_score: chosen.items.iter().map(|item| item.score).sum::<f64>()
-                    / keys.len().max(1) as f64,
-            });
-            marked.extend(keys);
+            let request = DrawRequest { method: Some(method), baseline, ..request.clone() };
+            let preview = self.preview_for(&user, &request).await?;
+            marked.extend(&preview.keys);
+            sets.push(ComparedSet::new(name, preview, &previous));
         }
+        let previous = self.cards(previous.clone(), &self.live.view()).await?.ids(&previous);
+        Ok(Comparison { previous, sets, map: self.map_with(marked).await? })
+    }
 
+    /// An even sample of the catalog, and the articles in `keys`.
+    async fn map_with(&self, mut keys: Vec<ArticleKey>) -> Result<Vec<MapPoint>, Error> {
         let view = self.live.view();
-        let sample = view
-            .catalog
-            .keys()
-            .iter()
-            .filter(|&&key| view.present_slot(key).is_some())
-            .step_by(view.available.div_ceil(MAP_SAMPLE).max(1));
-        marked.extend(sample);
-        marked.sort_unstable();
-        marked.dedup();
-        let cards = self.cards(marked.clone(), &view).await?;
-        marked.retain(|key| cards.contains_key(key));
-        let slots = view.catalog.slots(&marked);
+        let present = view.catalog.keys().iter().filter(|&&key| view.present_slot(key).is_some());
+        keys.extend(present.step_by(view.available.div_ceil(MAP_SAMPLE).max(1)));
+        keys.sort_unstable();
+        keys.dedup();
+        let cards = self.cards(keys.clone(), &view).await?;
+        keys.retain(|&key| cards.get(key).is_some());
+        let slots = view.catalog.slots(&keys);
         let places = self.compute(move || map::layout(&view.catalog, &slots)).await?;
-        let point = |(key, [x, y]): (&ArticleKey, [f32; 2])| {
-            let card = &cards[key];
-            MapPoint {
-                id: card.id.clone(),
-                title: card.title.clone(),
-                category: card.category.clone(),
-                x,
-                y,
-            }
+        let point = |(key, [x, y]): (ArticleKey, [f32; 2])| {
+            let Card { id, title, category, .. } = cards.get(key)?.clone();
+            Some(MapPoint { id, title, category, x, y })
         };
-        let previous = previous.iter().filter_map(|key| Some(cards.get(key)?.id.clone())).collect();
-        Ok(Comparison { previous, sets, map: marked.iter().zip(places).map(point).collect() })
+        Ok(keys.into_iter().zip(places).filter_map(point).collect())
+    }
+}
+
+impl ComparedSet {
+    fn new(method: &'static str, preview: Preview, previous: &[ArticleKey]) -> Self {
+        let Preview { items, keys, diversity, catalog } = preview;
+        let (slots, previous) = (catalog.slots(&keys), catalog.slots(previous));
+        let ids_like = |others: &dyn Fn(usize) -> Vec<Slot>| {
+            let is_like = |&at: &usize| {
+                others(at).into_iter().any(|other| catalog.cosine(slots[at], other) > SAME_STORY)
+            };
+            (0..items.len()).filter(is_like).map(|at| items[at].id.clone()).collect()
+        };
+        // An article that comes again is as close to the previous set as can be.
+        let new: Vec<Slot> =
+            slots.iter().copied().filter(|slot| !previous.contains(slot)).collect();
+        let count = items.len().max(1) as f64;
+        Self {
+            method,
+            diversity,
+            diversity_from_previous: diversity_of(&catalog, &new, &previous) * new.len() as f64
+                / count,
+            mean_score: items.iter().map(|item| item.score).sum::<f64>() / count,
+            like_earlier: ids_like(&|at| slots[..at].to_vec()),
+            like_previous: ids_like(&|_| previous.clone()),
+            items,
+        }
     }
 }

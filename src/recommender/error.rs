@@ -1,6 +1,6 @@
 //! Why a request failed. Nothing has changed when one does.
 
-use crate::article::quoted;
+use crate::article::{Id, quoted};
 use crate::import::ImportError;
 use crate::store::StoreError;
 
@@ -25,6 +25,10 @@ pub enum Error {
 impl Error {
     pub fn invalid(field: &'static str, problem: impl Into<String>) -> Self {
         Self::Invalid { field, problem: problem.into() }
+    }
+
+    pub(super) fn unknown_article(field: &'static str, id: &Id) -> Self {
+        Self::invalid(field, format!("there is no article {}", quoted(id.as_str())))
     }
 
     pub(super) fn no_such(kind: &str, id: &str) -> Self {

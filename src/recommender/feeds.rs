@@ -63,6 +63,12 @@ struct State {
     not_before: Option<Time>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum When {
+    Now,
+    Due,
+}
+
 impl Feeds {
     pub fn new(
         recommender: Arc<Recommender>,
@@ -87,10 +93,10 @@ impl Feeds {
     pub async fn keep_polling(&self) {
         join_all(self.addresses.iter().map(|address| async move {
             // A server that has just started tries at once, unless it shares the work with others.
-            let mut is_due = !self.recommender.store.is_shared();
+            let mut when = if self.recommender.store.is_shared() { When::Due } else { When::Now };
             loop {
                 let wait = self
-                    .poll_if_due(address, std::mem::take(&mut is_due))
+                    .take_turn(address, std::mem::replace(&mut when, When::Due))
                     .await
                     .unwrap_or_else(|error| {
                         tracing::warn!(%error, feed = %address, "a feed's state could not be kept");
@@ -125,11 +131,11 @@ impl Feeds {
     }
 
     /// Gives the time until the feed should be looked at again.
-    async fn poll_if_due(&self, address: &FeedAddress, is_due: bool) -> Result<Span, Error> {
+    async fn take_turn(&self, address: &FeedAddress, when: When) -> Result<Span, Error> {
         let Recommender { store, clock, .. } = &*self.recommender;
         let poll = async {
             let mut state = self.state(address).await?;
-            if is_due || self.next_poll(&state).is_none_or(|next| next <= clock.now()) {
+            if when == When::Now || self.next_poll(&state).is_none_or(|next| next <= clock.now()) {
                 self.poll(address, &mut state).await;
                 store.put_feed_state(address.as_str(), &state).await?;
             }

@@ -72,18 +72,15 @@ impl Recommender {
             .collect();
         let view = self.live.view_with(user.state.newest_article).await?;
         let cards = self.cards(keys, &view).await?;
-        let ids = |keys: &Vec<ArticleKey>| {
-            keys.iter().filter_map(|key| Some(cards.get(key)?.id.clone())).collect()
-        };
         let entry = |(set, record): (Option<SetRecord>, FeedbackRecord)| HistoryEntry {
             day: set.as_ref().map(|set| set.day.to_string()),
             method: set.as_ref().map(|set| set.method),
             set_id: set.map(|set| set.id),
             created_at: record.created_at.to_string(),
-            shown: ids(&record.shown),
-            seen: record.seen.as_ref().map(ids),
-            clicked: ids(&record.clicked),
-            disliked: ids(&record.disliked),
+            shown: cards.ids(&record.shown),
+            seen: record.seen.map(|seen| cards.ids(&seen)),
+            clicked: cards.ids(&record.clicked),
+            disliked: cards.ids(&record.disliked),
         };
         Ok(History { items: entries.into_iter().map(entry).collect(), next })
     }

@@ -5,6 +5,8 @@
 //! retries; between servers the check alone keeps every user's history a single chain.
 
 mod articles;
+mod caches;
+mod cards;
 mod comparison;
 mod draw;
 mod error;
@@ -15,7 +17,9 @@ mod learning;
 mod lease;
 mod live;
 mod map;
+mod receipts;
 mod retention;
+mod scores;
 mod statistics;
 #[cfg(test)]
 mod tests;
@@ -28,7 +32,6 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
-use serde::Serialize;
 use tokio::sync::{Mutex as AsyncMutex, MutexGuard, Semaphore};
 
 pub use self::articles::{ArticlePage, ArticleView};
@@ -40,12 +43,14 @@ pub use self::history::History;
 pub use self::ingest::write_batch;
 pub use self::learning::{Feedback, FeedbackAnswer};
 use self::live::{LiveCatalog, View};
+pub use self::receipts::RequestKey;
+pub use self::scores::Scores;
 pub use self::statistics::Statistics;
-pub use self::users::{Scores, UserSettings, UserView};
+pub use self::users::{UserSettings, UserView};
 use crate::article::check_id;
 use crate::dpp::Effort;
 use crate::settings::Settings;
-use crate::store::{Commit, Digest, Receipt, Store, User, UserChange};
+use crate::store::{Commit, Digest, Store, User, UserChange};
 use crate::time::Clock;
 
 const USER_LOCKS: usize = 4_096;
@@ -56,18 +61,11 @@ pub struct Recommender {
     clock: Clock,
     rng: Mutex<ChaCha8Rng>,
     live: LiveCatalog,
-    caches: draw::Caches,
+    caches: caches::Caches,
     user_locks: Vec<AsyncMutex<()>>,
     /// One for each core, so that draws queue here and do not crowd each other out.
     cores: Arc<Semaphore>,
     effort: Mutex<Effort>,
-}
-
-/// An `Idempotency-Key`, and the hash of the request that it came with.
-#[derive(Clone, Copy, Debug)]
-pub struct RequestKey {
-    pub key: Digest,
-    pub fingerprint: Digest,
 }
 
 impl Recommender {
@@ -85,23 +83,13 @@ impl Recommender {
             clock,
             rng: Mutex::new(rng),
             live,
-            caches: draw::Caches::default(),
+            caches: caches::Caches::default(),
             user_locks: (0..USER_LOCKS).map(|_| AsyncMutex::default()).collect(),
             cores: Arc::new(Semaphore::new(
                 std::thread::available_parallelism().map_or(1, usize::from),
             )),
             effort: Mutex::default(),
         }))
-    }
-
-    /// The stored answer to an earlier request with this key.
-    pub async fn receipt(&self, key: Digest) -> Result<Option<Receipt>, Error> {
-        Ok(self.store.receipt(key).await?)
-    }
-
-    /// Marks a key as used by a request whose answer need not be kept.
-    pub async fn note_key(&self, key: RequestKey) -> Result<(), Error> {
-        Ok(self.store.put_receipt(key.receipt(&()), self.clock.now()).await?)
     }
 
     /// Succeeds if the database answers.
@@ -154,16 +142,6 @@ impl Recommender {
             work()
         })
         .await
-    }
-}
-
-impl RequestKey {
-    fn receipt(self, answer: &impl Serialize) -> Receipt {
-        Receipt {
-            key: self.key,
-            fingerprint: self.fingerprint,
-            response: serde_json::to_string(answer).unwrap_or_default(),
-        }
     }
 }
 

@@ -1,7 +1,6 @@
-//! What is known about a user, and their scores.
+//! Reading, declaring and erasing what is known about a user.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
@@ -9,9 +8,8 @@ use utoipa::ToSchema;
 
 use super::error::check_length;
 use super::learning::Taste;
-use super::{Error, MOST_IDS, Recommender, user_key};
-use crate::article::{Id, quoted};
-use crate::catalog::Scorer;
+use super::{Error, Recommender, user_key};
+use crate::article::quoted;
 use crate::settings::TasteRule;
 use crate::store::{User, UserChange};
 
@@ -51,22 +49,6 @@ pub struct UserSettings {
     pub interests: Option<Vec<String>>,
     /// An IANA name. It decides when the reader's day begins.
     pub timezone: Option<String>,
-}
-
-/// Scores in the order asked for.
-#[derive(Debug, Serialize, ToSchema)]
-#[schema(examples(json!({"scores": [{"id": "a1", "score": 0.42}]})))]
-pub struct Scores {
-    pub scores: Vec<Score>,
-}
-
-/// One article's score for one reader.
-#[derive(Debug, Serialize, ToSchema)]
-pub struct Score {
-    pub id: String,
-    /// ln q, or null if the article is unknown, deleted or expired.
-    #[schema(required)]
-    pub score: Option<f64>,
 }
 
 impl Recommender {
@@ -113,32 +95,6 @@ impl Recommender {
         }
     }
 
-    /// An unknown user gets a new reader's scores, and is not created.
-    pub async fn scores(&self, user_id: &str, ids: Vec<Id>) -> Result<Scores, Error> {
-        check_length("articles", ids.len(), MOST_IDS)?;
-        let user = self.user_or_new(user_id).await?;
-        let keys = self.keys_of(ids.iter().map(Id::as_str).collect()).await?;
-        let view = self
-            .live
-            .view_with(keys.values().copied().fold(user.state.newest_article, u32::max))
-            .await?;
-        let (profile, _) = self.profile(&user, &view).await?;
-        let taste = Taste::new(&profile.taught, &user.state.interests, &view, &self.settings);
-        self.compute(move || {
-            let (scorer, base) = (Scorer::new(&view.catalog, taste.preference), view.base());
-            let of_slot = |slot: usize| {
-                let (features, labels) = scorer.parts(slot);
-                base[slot] + features + labels
-            };
-            let score = |Id(id): Id| Score {
-                score: keys.get(&id).and_then(|&key| view.present_slot(key)).map(of_slot),
-                id,
-            };
-            Scores { scores: ids.into_iter().map(score).collect() }
-        })
-        .await
-    }
-
     pub(super) async fn existing_user(&self, user_id: &str) -> Result<User, Error> {
         self.store.user(user_key(user_id)?).await?.ok_or_else(|| Error::no_such("user", user_id))
     }
@@ -149,7 +105,7 @@ impl Recommender {
         let cards = self.cards(previous.clone(), &view).await?;
         let taught = self.profile(&user, &view).await?.0.taught;
 
-        let catalog = Arc::clone(&view.catalog);
+        let catalog = &view.catalog;
         let liked = Taste::new(&taught, &[], &view, &self.settings).liked_labels;
         let labels = liked.iter().take(LEARNED_LABELS).map(|&label| catalog.labels.spelling(label));
         let weights =
@@ -171,7 +127,7 @@ impl Recommender {
                 .map(|(label, &weight)| (format!("{}:{}", label.0.name(), label.1), weight))
                 .collect(),
             theta: taught.theta,
-            previous: previous.iter().filter_map(|key| Some(cards.get(key)?.id.clone())).collect(),
+            previous: cards.ids(&previous),
             interests,
             timezone: self.timezone(&user).iana_name().unwrap_or("UTC").to_owned(),
             declared_interests: user.state.interests,

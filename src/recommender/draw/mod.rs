@@ -2,7 +2,7 @@
 
 mod baselines;
 mod batch;
-mod caches;
+mod preview;
 mod reasons;
 mod refill;
 mod request;
@@ -17,14 +17,15 @@ use jiff::tz::TimeZone;
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
 pub use self::baselines::Baseline;
-pub(super) use self::caches::Caches;
+pub(super) use self::preview::Preview;
 pub(super) use self::request::Resolved;
 pub use self::request::{DrawRequest, MOST_IDS};
-pub(super) use self::selection::{Chosen, Selection, diversity_of};
+use self::selection::Chosen;
+pub(super) use self::selection::{Selection, diversity_of};
 pub use self::set::Set;
 pub(super) use self::set::{EMPTY_SET_ID, Item, sequence_of};
 use super::learning::Taste;
-use super::{Error, Recommender, RequestKey, View, user_key};
+use super::{Error, Recommender, RequestKey, View, caches, user_key};
 use crate::article::ArticleKey;
 use crate::store::{DailyTotals, SetRecord, User, UserChange};
 use crate::time::Time;
@@ -147,7 +148,7 @@ impl Recommender {
     }
 
     /// Gathers what a draw needs. Also gives the user's profile if it had to be rebuilt.
-    pub(super) async fn prepare(
+    async fn prepare(
         &self,
         user: &User,
         request: &DrawRequest,
@@ -166,11 +167,7 @@ impl Recommender {
         ))
     }
 
-    pub(super) async fn choose(
-        &self,
-        mut selection: Selection,
-        user: &User,
-    ) -> Result<Chosen, Error> {
+    async fn choose(&self, mut selection: Selection, user: &User) -> Result<Chosen, Error> {
         loop {
             let scratch = self.caches.scratch.clone();
             let (outcome, returned) = self

@@ -24,7 +24,7 @@ pub(super) fn items(
         let reason = if pinned {
             "Pinned by the editor".to_owned()
         } else {
-            reason(selection, scorer, slot, features, repeat)
+            reason(selection, scorer, slot, features)
         };
         let base = selection.view.base()[slot];
         ItemRecord { key, score: base + features + labels, reason, repeat, pinned }
@@ -32,13 +32,7 @@ pub(super) fn items(
     set.iter().enumerate().map(item).collect()
 }
 
-fn reason(
-    selection: &Selection,
-    scorer: &Scorer<'_>,
-    slot: Slot,
-    features_part: f64,
-    is_repeat: bool,
-) -> String {
+fn reason(selection: &Selection, scorer: &Scorer<'_>, slot: Slot, features_part: f64) -> String {
     let Selection { view, taste, settings, marks, .. } = selection;
     let (catalog, entry) = (&view.catalog, view.catalog.entry(slot));
     let mut reasons = vec![
@@ -87,7 +81,7 @@ fn reason(
         .max_by(|a, b| a.0.total_cmp(&b.0))
     {
         Some((_, reason)) => reason,
-        None if is_repeat => "Shown to you before".to_owned(),
+        None if marks.shown.contains(catalog.keys()[slot]) => "Shown to you before".to_owned(),
         None if settings.half_life.is_some()
             && entry.has_own_date
             && view.visibility.now - entry.dated_at < Span::days(1) =>

@@ -189,16 +189,13 @@ impl Recommender {
         let mut pin = Vec::new();
         for id in request.pin.iter().flatten() {
             for key in keys(id) {
-                let key = key.ok_or_else(|| {
-                    Error::invalid("pin", format!("there is no article {}", quoted(id.as_str())))
-                })?;
+                let key = key.ok_or_else(|| Error::unknown_article("pin", id))?;
                 pin.extend(Some(key).filter(|key| !pin.contains(key)));
-                check_length("pin", pin.len(), request.size()).map_err(|_| {
-                    Error::invalid(
-                        "pin",
-                        format!("it names more articles than k, which is {}", request.size()),
-                    )
-                })?;
+                if pin.len() > request.size() {
+                    let problem =
+                        format!("it names more articles than k, which is {}", request.size());
+                    return Err(Error::invalid("pin", problem));
+                }
             }
         }
         Ok(Resolved {

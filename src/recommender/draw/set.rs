@@ -1,8 +1,5 @@
 //! A set as callers see it.
 
-use std::sync::Arc;
-
-use foldhash::HashMap;
 use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
@@ -88,7 +85,7 @@ impl Recommender {
             user: user.to_owned(),
             day: record.day.to_string(),
             method: record.method,
-            items,
+            items: items.into_iter().map(|(_, item)| item).collect(),
             short: record.short.clone().or_else(|| {
                 (gone > 0).then(|| {
                     format!("{gone} of its articles expired or were deleted after it was drawn")
@@ -99,15 +96,15 @@ impl Recommender {
     }
 
     /// Leaves out the articles that are gone.
-    pub(in crate::recommender) async fn render_items(
+    pub(super) async fn render_items(
         &self,
         records: &[ItemRecord],
         view: &View,
-    ) -> Result<Vec<Item>, Error> {
+    ) -> Result<Vec<(ArticleKey, Item)>, Error> {
         let cards = self.cards(records.iter().map(|record| record.key).collect(), view).await?;
         let item = |record: &ItemRecord| {
             let Card { id, title, summary, url, image, category, tags, source, metadata } =
-                Card::clone(cards.get(&record.key)?);
+                cards.get(record.key)?.clone();
             Some(Item {
                 id,
                 title,
@@ -129,31 +126,6 @@ impl Recommender {
                 pinned: record.pinned,
             })
         };
-        Ok(records.iter().filter_map(item).collect())
-    }
-
-    /// The cards of those articles that are present.
-    pub(in crate::recommender) async fn cards(
-        &self,
-        keys: Vec<ArticleKey>,
-        view: &View,
-    ) -> Result<HashMap<ArticleKey, Arc<Card>>, Error> {
-        let cache_key =
-            |key: ArticleKey| Some((key, view.catalog.entry(view.present_slot(key)?).revision));
-        let (mut cards, mut missing) = (HashMap::default(), Vec::new());
-        for (key, revision) in keys.into_iter().filter_map(cache_key) {
-            match self.caches.cards.get(&(key, revision)) {
-                Some(card) => drop(cards.insert(key, card)),
-                None => missing.push(key),
-            }
-        }
-        for (key, card) in self.store.cards(&missing).await? {
-            let card = Arc::new(card);
-            cache_key(key)
-                .into_iter()
-                .for_each(|cache_key| self.caches.cards.insert(cache_key, Arc::clone(&card)));
-            cards.insert(key, card);
-        }
-        Ok(cards)
+        Ok(records.iter().filter_map(|record| Some((record.key, item(record)?))).collect())
     }
 }

@@ -4,29 +4,39 @@ mod feedback;
 mod legacy;
 mod lesson;
 mod profile;
+mod request;
 mod taste;
 
 use std::sync::Arc;
 
-pub use self::feedback::{Feedback, FeedbackAnswer};
+pub use self::feedback::FeedbackAnswer;
 pub(super) use self::legacy::Legacy;
 pub(super) use self::profile::{Profile, Taught};
+pub use self::request::Feedback;
 pub(super) use self::taste::Taste;
 use super::{Error, Recommender, View};
 use crate::store::{FeedbackRecord, StoreError, User};
 
 impl Recommender {
-    /// The user's profile in this view's feature space, and whether it had to be rebuilt.
+    /// The user's profile in this view's feature space, and whether the stored one is out of date.
     pub(super) async fn profile(
         &self,
         user: &User,
         view: &Arc<View>,
     ) -> Result<(Profile, bool), Error> {
-        match user.profile.as_deref().map(|bytes| Profile::decode(bytes, view, &self.settings)) {
-            None => Ok((Profile::new(view, &self.settings, None), false)),
-            Some(Some(profile)) => Ok((profile, false)),
-            Some(None) => Ok((self.rebuild_profile(user, view, None).await?, true)),
+        let Some(stored) = &user.profile else {
+            return Ok((Profile::new(view, &self.settings, None), false));
+        };
+        let decode = |bytes: &[u8]| Profile::decode(bytes, view, &self.settings);
+        if let Some(profile) = decode(stored) {
+            return Ok((profile, false));
         }
+        if let Some(profile) = self.caches.profile(user).as_deref().and_then(decode) {
+            return Ok((profile, true));
+        }
+        let profile = self.rebuild_profile(user, view, None).await?;
+        self.caches.keep_profile(user, profile.encode());
+        Ok((profile, true))
     }
 
     /// Adds up all the user's feedback anew, with `changed` in place of its stored form.

@@ -8,18 +8,21 @@ use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
 use crate::article::ArticleKey;
-use crate::store::{Card, Store};
+use crate::store::{Card, Store, User};
 use crate::time::{Span, Time};
 
 const ANSWER_BYTES: u64 = 24 << 20;
 const CARD_BYTES: u64 = 12 << 20;
+const PROFILE_BYTES: u64 = 8 << 20;
 
-pub struct Caches {
+pub(super) struct Caches {
     /// Each user's latest set of the day.
     answers: Cache<String, Answer, BySize>,
     /// By key and revision, so an edit needs no invalidation.
-    pub(super) cards: Cache<(ArticleKey, i64), Arc<Card>, BySize>,
-    pub(super) scratch: Scratch,
+    pub cards: Cache<(ArticleKey, i64), Arc<Card>, BySize>,
+    /// Profiles rebuilt after a refit, until the user's next draw or feedback stores a new one.
+    profiles: Cache<String, Rebuilt, BySize>,
+    pub scratch: Scratch,
 }
 
 /// Buffers of one number for each article; as many as there are draws at once.
@@ -32,6 +35,13 @@ struct Answer {
     revision: i64,
     until: Time,
     json: Bytes,
+}
+
+/// An encoded profile, and the version of the user that it was rebuilt from.
+#[derive(Clone)]
+struct Rebuilt {
+    version: Option<i64>,
+    profile: Bytes,
 }
 
 #[derive(Clone)]
@@ -47,37 +57,36 @@ impl Default for Caches {
         Self {
             answers: Cache::with_weighter(5_000, ANSWER_BYTES, BySize),
             cards: Cache::with_weighter(20_000, CARD_BYTES, BySize),
+            profiles: Cache::with_weighter(2_000, PROFILE_BYTES, BySize),
             scratch: Scratch::default(),
         }
     }
 }
 
 impl Caches {
-    pub(super) fn answer(
-        &self,
-        user: &str,
-        query: &str,
-        revision: i64,
-        now: Time,
-    ) -> Option<Bytes> {
+    pub fn answer(&self, user: &str, query: &str, revision: i64, now: Time) -> Option<Bytes> {
         let answer = self.answers.get(user)?;
         (*answer.query == *query && answer.revision == revision && now < answer.until)
             .then_some(answer.json)
     }
 
-    pub(super) fn keep_answer(
-        &self,
-        user: &str,
-        query: &str,
-        revision: i64,
-        until: Time,
-        json: Bytes,
-    ) {
+    pub fn keep_answer(&self, user: &str, query: &str, revision: i64, until: Time, json: Bytes) {
         self.answers.insert(user.to_owned(), Answer { query: query.into(), revision, until, json });
+    }
+
+    pub fn profile(&self, user: &User) -> Option<Bytes> {
+        let rebuilt = self.profiles.get(&user.id)?;
+        (rebuilt.version == user.version).then_some(rebuilt.profile)
+    }
+
+    pub fn keep_profile(&self, user: &User, profile: Vec<u8>) {
+        let profile = profile.into_boxed_slice().into();
+        self.profiles.insert(user.id.clone(), Rebuilt { version: user.version, profile });
     }
 
     pub fn forget_user(&self, user: &str) {
         self.answers.remove(user);
+        self.profiles.remove(user);
     }
 }
 
@@ -94,6 +103,12 @@ impl Weighter<String, Answer> for BySize {
     fn weight(&self, user: &String, answer: &Answer) -> u64 {
         // The JSON's buffer grew by doubling.
         (200 + user.len() + answer.query.len() + answer.json.len().next_power_of_two()) as u64
+    }
+}
+
+impl Weighter<String, Rebuilt> for BySize {
+    fn weight(&self, user: &String, rebuilt: &Rebuilt) -> u64 {
+        (200 + user.len() + rebuilt.profile.len()) as u64
     }
 }
 
