@@ -142,7 +142,8 @@ impl Store {
     }
 
     pub async fn cards(&self, keys: &[ArticleKey]) -> Result<Vec<(ArticleKey, Card)>, StoreError> {
-        const SELECT: &str = "SELECT key, id, title, substr(text, 1, 241), url, image, category, tags, source, metadata FROM articles WHERE key IN";
+        const SELECT: &str = "SELECT key, id, title, substr(text, 1, 241), url, image, category, tags, source, metadata \
+             FROM articles WHERE key IN";
         let mut cards = Vec::with_capacity(keys.len());
         for keys in keys.chunks(ROWS_PER_STATEMENT) {
             for row in self.database.read(sql(SELECT).list(keys.iter().copied())).await? {

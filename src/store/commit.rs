@@ -2,14 +2,13 @@
 //! the next together, so many share one sync. Each is still all or nothing, and is acknowledged only
 //! once it is durable. The work runs in a task of its own, which no caller can cancel halfway.
 
-use std::collections::BTreeMap;
-
 use foldhash::{HashMap, HashSet};
 use tokio::sync::{mpsc, oneshot};
 
 use super::database::{Database, Transaction};
+use super::receipts::insert_receipts;
 use super::statement::{ROWS_PER_STATEMENT, Value, sql, values};
-use super::users::digest;
+use super::totals::add_totals;
 use super::{
     DailyTotals, Digest, FeedbackRecord, Receipt, Sequence, SetRecord, Store, StoreError, User,
     Vote,
@@ -66,12 +65,6 @@ impl UserChange {
 }
 
 impl Store {
-    pub async fn put_receipt(&self, receipt: Receipt, now: Time) -> Result<(), StoreError> {
-        let mut transaction = self.database.begin().await?;
-        insert_receipts(&mut transaction, vec![(receipt, None, now)]).await?;
-        transaction.commit().await
-    }
-
     pub async fn commit(&self, change: UserChange) -> Result<Commit, StoreError> {
         let (reply, answer) = oneshot::channel();
         self.commits.send((change, reply)).map_err(|_| sqlx::Error::PoolClosed)?;
@@ -92,36 +85,9 @@ pub(super) async fn run(database: Database, mut queue: mpsc::UnboundedReceiver<W
     }
 }
 
-/// Keeps other servers from changing users until the transaction ends.
-pub(super) async fn lock_users(transaction: &mut Transaction) -> Result<(), StoreError> {
-    // A SQLite transaction holds the whole database already.
-    if matches!(transaction, Transaction::Postgres(_)) {
-        transaction.run(sql("SELECT last_vote FROM counters FOR UPDATE")).await?;
-    }
-    Ok(())
-}
-
-/// Gives the number of receipts whose keys were new.
-pub(super) async fn insert_receipts(
-    transaction: &mut Transaction,
-    receipts: Vec<(Receipt, Option<Digest>, Time)>,
-) -> Result<usize, StoreError> {
-    let rows = receipts.into_iter().map(|(receipt, user, now)| {
-        values![receipt.key, receipt.fingerprint, user, now, receipt.response]
-    });
-    Ok(transaction
-        .run(
-            sql("INSERT INTO receipts")
-                .rows(rows)
-                .then("ON CONFLICT (key) DO NOTHING RETURNING created_at"),
-        )
-        .await?
-        .len())
-}
-
 async fn write(database: &Database, changes: Vec<UserChange>) -> Result<Vec<Commit>, StoreError> {
     let mut transaction = database.begin().await?;
-    lock_users(&mut transaction).await?;
+    transaction.lock_users().await?;
     let mut rows = Rows::default();
     if changes.iter().any(|change| !change.votes.is_empty()) {
         rows.last_vote = transaction.one(sql("SELECT last_vote FROM counters")).await?.get(0)?;
@@ -131,14 +97,14 @@ async fn write(database: &Database, changes: Vec<UserChange>) -> Result<Vec<Comm
         .list(changes.iter().map(|change| change.user.key));
     let mut versions = HashMap::default();
     for row in transaction.run(select).await? {
-        versions.insert(digest(&row, 0)?, row.get::<i64>(1)?);
+        versions.insert(row.digest(0)?, row.get::<i64>(1)?);
     }
     let keys: Vec<Digest> =
         changes.iter().filter_map(|change| Some(change.receipt.as_ref()?.key)).collect();
     let mut used_keys = HashSet::default();
     if !keys.is_empty() {
         for row in transaction.run(sql("SELECT key FROM receipts WHERE key IN").list(keys)).await? {
-            used_keys.insert(digest(&row, 0)?);
+            used_keys.insert(row.digest(0)?);
         }
     }
 
@@ -173,7 +139,7 @@ struct Rows {
     named: Vec<(Time, Vec<ArticleKey>)>,
     folded: Vec<(Digest, Sequence)>,
     receipts: Vec<(Receipt, Option<Digest>, Time)>,
-    totals: BTreeMap<(String, String), (i64, i64, i64, f64)>,
+    totals: Vec<DailyTotals>,
 }
 
 impl Rows {
@@ -213,15 +179,7 @@ impl Rows {
             self.legacies.push(values![key, legacy]);
             self.folded.push((key, through));
         }
-        if let Some(change) = totals {
-            let sums = self.totals.entry((change.day, change.method)).or_default();
-            *sums = (
-                sums.0 + change.sets,
-                sums.1 + change.items,
-                sums.2 + change.clicks,
-                sums.3 + change.diversity,
-            );
-        }
+        self.totals.extend(totals);
         if votes.is_empty() {
             return Ok(Commit::Done(None));
         }
@@ -271,14 +229,7 @@ impl Rows {
             insert_receipts(transaction, self.receipts).await?;
         }
         if !self.totals.is_empty() {
-            let rows = self
-                .totals
-                .into_iter()
-                .map(|((day, method), sums)| values![day, method, sums.0, sums.1, sums.2, sums.3]);
-            let add = "ON CONFLICT (day, method) DO UPDATE SET sets = daily_totals.sets + excluded.sets, \
-                 items = daily_totals.items + excluded.items, clicks = daily_totals.clicks + excluded.clicks, \
-                 diversity = daily_totals.diversity + excluded.diversity";
-            transaction.run(sql("INSERT INTO daily_totals").rows(rows).then(add)).await?;
+            add_totals(transaction, self.totals).await?;
         }
         Ok(())
     }

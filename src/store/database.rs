@@ -1,8 +1,5 @@
 //! Connections and transactions: the seam between the two databases.
 
-use std::convert::Infallible;
-use std::fmt;
-use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -11,18 +8,11 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, ConnectOptions, PgPool, Postgres, Sqlite, SqlitePool};
 
-use super::StoreError;
-use super::statement::{Row, Statement, Value};
+use super::statement::{Row, Statement, Value, sql};
+use super::{Location, StoreError};
 
 /// How long a write waits for another, which may be a large import.
 pub(super) const WRITE_PATIENCE: Duration = Duration::from_secs(120);
-
-/// A SQLite file, or a PostgreSQL URL.
-#[derive(Clone)]
-pub enum Location {
-    File(PathBuf),
-    Postgres(String),
-}
 
 #[derive(Clone)]
 pub(super) enum Database {
@@ -201,6 +191,15 @@ impl Transaction {
         }
     }
 
+    /// Keeps other servers from changing users until the transaction ends.
+    pub async fn lock_users(&mut self) -> Result<(), StoreError> {
+        // A SQLite transaction holds the whole database already.
+        if matches!(self, Self::Postgres(_)) {
+            self.run(sql("SELECT last_vote FROM counters FOR UPDATE")).await?;
+        }
+        Ok(())
+    }
+
     /// For a statement that gives exactly one row.
     pub async fn one(&mut self, statement: Statement) -> Result<Row, StoreError> {
         self.run(statement).await?.pop().ok_or_else(|| sqlx::Error::RowNotFound.into())
@@ -230,38 +229,6 @@ impl Transaction {
         match self {
             Self::Sqlite(transaction) => Ok(transaction.commit().await?),
             Self::Postgres(transaction) => Ok(transaction.commit().await?),
-        }
-    }
-}
-
-impl FromStr for Location {
-    type Err = Infallible;
-
-    fn from_str(text: &str) -> Result<Self, Infallible> {
-        if text.starts_with("postgres://") || text.starts_with("postgresql://") {
-            return Ok(Self::Postgres(text.to_owned()));
-        }
-        let path =
-            text.strip_prefix("sqlite://").or_else(|| text.strip_prefix("sqlite:")).unwrap_or(text);
-        // SQLite reads ":memory:" and "file:" specially; each connection must reach the same file.
-        Ok(Self::File(std::path::absolute(path).unwrap_or_else(|_| path.into())))
-    }
-}
-
-/// Without the password.
-impl fmt::Display for Location {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::File(path) => path.display().fmt(formatter),
-            Self::Postgres(text) => match url::Url::parse(text) {
-                Ok(url) => write!(
-                    formatter,
-                    "postgres://{}{}",
-                    url.host_str().unwrap_or_default(),
-                    url.path()
-                ),
-                Err(_) => formatter.write_str("the PostgreSQL database"),
-            },
         }
     }
 }

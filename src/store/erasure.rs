@@ -3,7 +3,6 @@
 //! `secure_delete` zeroes a deleted row, but not the copies that it left behind on being moved from
 //! page to page, nor those in the write-ahead log. Only rewriting the file removes the first kind.
 
-use super::commit::lock_users;
 use super::database::WRITE_PATIENCE;
 use super::statement::sql;
 use super::{Digest, Store, StoreError};
@@ -18,7 +17,7 @@ impl Store {
     /// Removes every row about a user, and says whether there was one.
     pub async fn erase_user(&self, key: Digest, now: Time) -> Result<bool, StoreError> {
         let mut transaction = self.database.begin().await?;
-        lock_users(&mut transaction).await?;
+        transaction.lock_users().await?;
         if transaction
             .run(sql("DELETE FROM users WHERE user_key = ? RETURNING version").bind(key))
             .await?

@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::commit::insert_receipts;
 use super::database::Transaction;
+use super::receipts::insert_receipts;
 use super::statement::{ROWS_PER_STATEMENT, sql, values};
 use super::{Receipt, Store, StoreError};
 use crate::article::{Article, ArticleKey};

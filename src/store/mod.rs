@@ -1,29 +1,37 @@
-//! Everything durable, in SQLite or PostgreSQL. All SQL is in this module, and only [`database`]
-//! knows which of the two it is talking to.
+//! Everything durable, in SQLite or PostgreSQL. All SQL is in this module. What differs between
+//! the two is in [`database`], [`statement`] and [`erasure`].
 
 mod articles;
 mod commit;
 mod database;
 mod erasure;
 mod error;
-mod housekeeping;
+mod feeds;
 mod import;
+mod leases;
+mod location;
 mod models;
+mod receipts;
 mod records;
+mod retention;
+mod secrets;
 mod statement;
+mod tables;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod transfer;
 mod users;
+mod votes;
 
 use tokio::sync::mpsc;
 
 pub use self::articles::{ArticleSearch, Card, Visibility};
 pub use self::commit::{Commit, UserChange};
 use self::database::Database;
-pub use self::database::Location;
 pub use self::error::StoreError;
 pub use self::import::{ImportTransaction, OnDeleted, Outcome};
+pub use self::location::Location;
 pub use self::records::*;
 
 /// A handle on the database. Clones share its connections.

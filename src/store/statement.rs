@@ -5,7 +5,7 @@ use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{Decode, Postgres, Row as _, Sqlite, Type};
 
-use super::StoreError;
+use super::{Digest, StoreError};
 use crate::time::Time;
 
 /// Keeps a statement well within both databases' limits on parameters.
@@ -111,7 +111,7 @@ into_value! {
     String => Text(String::from),
     &str => Text(String::from),
     Vec<u8> => Bytes(Vec::from),
-    super::Digest => Bytes(|digest| digest.0.to_vec()),
+    Digest => Bytes(|digest| digest.0.to_vec()),
 }
 
 impl Row {
@@ -132,6 +132,18 @@ impl Row {
 
     pub fn time(&self, column: usize) -> Result<Option<Time>, StoreError> {
         Ok(self.get::<Option<i64>>(column)?.map(Time))
+    }
+
+    pub fn digest(&self, column: usize) -> Result<Digest, StoreError> {
+        let bytes = self.get::<&[u8]>(column)?.try_into();
+        bytes.map(Digest).map_err(|_| StoreError::Damaged("a hash has the wrong length".into()))
+    }
+
+    pub fn optional_json<T: DeserializeOwned>(
+        &self,
+        column: usize,
+    ) -> Result<Option<T>, StoreError> {
+        Ok(self.get::<Option<&str>>(column)?.map(serde_json::from_str).transpose()?)
     }
 
     pub fn json<T: DeserializeOwned>(&self, column: usize) -> Result<T, StoreError> {

@@ -1,7 +1,7 @@
 //! One suite for both databases.
 
 use super::statement::sql;
-use super::transfer::TABLES;
+use super::tables::TABLES;
 use super::*;
 use crate::article::Article;
 use crate::settings::Method;
@@ -158,8 +158,8 @@ async fn erasing_a_user_empties_every_table_about_them_and_refuses_their_pending
     let read_before = store.user(Digest::of("u")).await.unwrap().unwrap();
     assert!(store.erase_user(read_before.key, NOW).await.unwrap());
     assert_eq!(store.commit(full_change(read_before, "second")).await.unwrap(), Commit::Stale);
-    for (table, _) in TABLES.iter().filter(|table| table.1.contains("user_key")) {
-        assert_eq!(row_count(&store, table).await, 0, "{table}");
+    for table in TABLES.iter().filter(|table| table.column_names().any(|name| name == "user_key")) {
+        assert_eq!(row_count(&store, table.name).await, 0, "{}", table.name);
     }
 }
 
@@ -253,11 +253,9 @@ async fn an_export_covers_every_table_and_column() {
         .iter()
         .map(|row| row.get(0).unwrap())
         .collect();
-    let exported = TABLES.iter().flat_map(|(table, columns)| {
-        columns
-            .split_whitespace()
-            .map(move |column| format!("{table}.{}", &column[..column.len() - 2]))
-    });
+    let exported = TABLES
+        .iter()
+        .flat_map(|table| table.column_names().map(|column| format!("{}.{column}", table.name)));
     assert_eq!(in_schema, exported.collect::<Vec<_>>());
 }
 
@@ -294,7 +292,8 @@ async fn a_full_sqlite_database_refuses_cleanly_and_then_recovers() {
 async fn a_database_from_a_newer_release_is_refused_untouched() {
     let database = TestDatabase::new().await;
     let store = database.open().await;
-    let newer = "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time) VALUES (9999, 'later', TRUE, ?, 0)";
+    let newer = "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time) \
+        VALUES (9999, 'later', TRUE, ?, 0)";
     store.database.write(sql(newer).bind(vec![0_u8])).await.unwrap();
     store.close().await;
     let bytes = || std::fs::read(database.folder.path().join("test.db")).ok();

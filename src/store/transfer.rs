@@ -7,36 +7,13 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
 
-use super::commit::lock_users;
 use super::database::Transaction;
 use super::statement::{ROWS_PER_STATEMENT, Row, Value, sql};
+use super::tables::{Kind, TABLES, Table};
 use super::{Store, StoreError};
 
 /// The version of the export format.
 const FORMAT: i64 = 1;
-
-/// Each table's columns, with the first letter of their kind: integer, real, text or bytes.
-/// Leases are left out, since they belong to running servers.
-pub(super) const TABLES: [(&str, &str); 14] = [
-    ("catalog", "revision:i last_key:i model:i"),
-    ("counters", "last_vote:i erased_at:i"),
-    (
-        "articles",
-        "key:i id:t revision:i content_hash:i first_seen_at:i dated_at:i deleted_at:i named_at:i expires_at:i published_at:i \
-         quality:r title:t url:t image:t category:t tags:t source:t text:t metadata:t embedding:b features:b",
-    ),
-    ("model_parts", "model:i part:i bytes:b"),
-    ("users", "user_key:b id:t version:i state:t bitmaps:b"),
-    ("profiles", "user_key:b profile:b"),
-    ("legacies", "user_key:b body:t"),
-    ("sets", "user_key:b seq:i day_key:t created_at:i body:t"),
-    ("feedback", "user_key:b seq:i created_at:i body:t"),
-    ("votes", "id:i user_key:b created_at:i body:t"),
-    ("receipts", "key:b fingerprint:b user_key:b created_at:i response:t"),
-    ("daily_totals", "day:t method:t sets:i items:i clicks:i diversity:r"),
-    ("feeds", "url_hash:b body:t"),
-    ("secrets", "name:t hash:b"),
-];
 
 #[derive(Deserialize)]
 #[serde(untagged)]
@@ -52,14 +29,15 @@ impl Store {
         writeln!(output, "{}", json!({ "mdpp_export": FORMAT }))?;
         let rows = self
             .for_each_row(async |table, values| {
-                let row: Map<String, Json> = columns(table)
-                    .map(|column| column.0.to_owned())
+                let row: Map<String, Json> = table
+                    .column_names()
+                    .map(str::to_owned)
                     .zip(values.into_iter().map(to_json))
                     .collect();
                 Ok(writeln!(
                     output,
                     "{{\"table\":\"{}\",\"row\":{}}}",
-                    TABLES[table].0,
+                    table.name,
                     Json::Object(row)
                 )?)
             })
@@ -90,13 +68,15 @@ impl Store {
                 Ok(Line::Row { table, row }) if number > 1 && !is_whole => {
                     let table = TABLES
                         .iter()
-                        .position(|known| known.0 == table)
+                        .find(|known| known.name == table)
                         .ok_or_else(|| refused("names an unknown table"))?;
-                    let value = |(name, kind)| {
+                    let value = |&(name, kind): &(&str, Kind)| {
                         from_json(row.get(name).unwrap_or(&Json::Null), kind)
                             .ok_or_else(|| refused(&format!("has a bad {name}")))
                     };
-                    loader.add(table, columns(table).map(value).collect::<Result<_, _>>()?).await?;
+                    loader
+                        .add(table, table.columns.iter().map(value).collect::<Result<_, _>>()?)
+                        .await?;
                     count += 1;
                 }
                 Ok(Line::End { rows }) if number > 1 && rows == count => is_whole = true,
@@ -125,17 +105,20 @@ impl Store {
 
     async fn for_each_row(
         &self,
-        mut visit: impl AsyncFnMut(usize, Vec<Value>) -> Result<(), StoreError>,
+        mut visit: impl AsyncFnMut(&'static Table, Vec<Value>) -> Result<(), StoreError>,
     ) -> Result<u64, StoreError> {
         let mut snapshot = self.database.snapshot().await?;
         let mut count = 0;
-        for (table, (name, _)) in TABLES.iter().enumerate() {
+        for table in TABLES {
             let each = async |row: Row| {
                 count += 1;
-                let value = |(position, (_, kind))| read(&row, position, kind);
-                visit(table, columns(table).enumerate().map(value).collect::<Result<_, _>>()?).await
+                let value = |(position, &(_, kind))| read(&row, position, kind);
+                visit(table, table.columns.iter().enumerate().map(value).collect::<Result<_, _>>()?)
+                    .await
             };
-            snapshot.for_each(format!("SELECT {} FROM {name}", column_list(table)), each).await?;
+            snapshot
+                .for_each(format!("SELECT {} FROM {}", table.column_list(), table.name), each)
+                .await?;
         }
         Ok(count)
     }
@@ -144,14 +127,14 @@ impl Store {
 /// Inserts rows in batches, in one transaction.
 struct Loader {
     transaction: Transaction,
-    table: usize,
+    table: &'static Table,
     rows: Vec<Vec<Value>>,
 }
 
 impl Loader {
     async fn new(store: &Store) -> Result<Self, StoreError> {
         let mut transaction = store.database.begin().await?;
-        lock_users(&mut transaction).await?;
+        transaction.lock_users().await?;
         for table in ["articles", "users"] {
             if !transaction.run(sql(format!("SELECT 1 FROM {table} LIMIT 1"))).await?.is_empty() {
                 return Err(StoreError::Refused(format!(
@@ -159,17 +142,17 @@ impl Loader {
                 )));
             }
         }
-        for (table, _) in TABLES {
-            transaction.run(sql(format!("DELETE FROM {table}"))).await?;
+        for table in TABLES {
+            transaction.run(sql(format!("DELETE FROM {}", table.name))).await?;
         }
-        Ok(Self { transaction, table: 0, rows: Vec::new() })
+        Ok(Self { transaction, table: &TABLES[0], rows: Vec::new() })
     }
 
-    async fn add(&mut self, table: usize, values: Vec<Value>) -> Result<(), StoreError> {
+    async fn add(&mut self, table: &'static Table, values: Vec<Value>) -> Result<(), StoreError> {
         // A model's parts are megabytes each.
-        if table != self.table
+        if table.name != self.table.name
             || self.rows.len() == ROWS_PER_STATEMENT
-            || TABLES[table].0 == "model_parts"
+            || table.name == "model_parts"
         {
             self.flush().await?;
         }
@@ -181,7 +164,7 @@ impl Loader {
     async fn flush(&mut self) -> Result<(), StoreError> {
         if !self.rows.is_empty() {
             let insert =
-                sql(format!("INSERT INTO {} ({})", TABLES[self.table].0, column_list(self.table)));
+                sql(format!("INSERT INTO {} ({})", self.table.name, self.table.column_list()));
             self.transaction.run(insert.rows(self.rows.drain(..))).await?;
         }
         Ok(())
@@ -193,20 +176,12 @@ impl Loader {
     }
 }
 
-fn columns(table: usize) -> impl Iterator<Item = (&'static str, &'static str)> {
-    TABLES[table].1.split_whitespace().filter_map(|column| column.split_once(':'))
-}
-
-fn column_list(table: usize) -> String {
-    columns(table).map(|column| column.0).collect::<Vec<_>>().join(", ")
-}
-
-fn read(row: &Row, position: usize, kind: &str) -> Result<Value, StoreError> {
+fn read(row: &Row, position: usize, kind: Kind) -> Result<Value, StoreError> {
     Ok(match kind {
-        "i" => Value::Integer(row.get(position)?),
-        "r" => Value::Real(row.get(position)?),
-        "t" => Value::Text(row.get(position)?),
-        _ => Value::Bytes(row.get(position)?),
+        Kind::Integer => Value::Integer(row.get(position)?),
+        Kind::Real => Value::Real(row.get(position)?),
+        Kind::Text => Value::Text(row.get(position)?),
+        Kind::Bytes => Value::Bytes(row.get(position)?),
     })
 }
 
@@ -219,12 +194,12 @@ fn to_json(value: Value) -> Json {
     }
 }
 
-fn from_json(json: &Json, kind: &str) -> Option<Value> {
+fn from_json(json: &Json, kind: Kind) -> Option<Value> {
     Some(match kind {
-        "i" => Value::Integer(Deserialize::deserialize(json).ok()?),
-        "r" => Value::Real(Deserialize::deserialize(json).ok()?),
-        "t" => Value::Text(Deserialize::deserialize(json).ok()?),
-        _ => Value::Bytes(
+        Kind::Integer => Value::Integer(Deserialize::deserialize(json).ok()?),
+        Kind::Real => Value::Real(Deserialize::deserialize(json).ok()?),
+        Kind::Text => Value::Text(Deserialize::deserialize(json).ok()?),
+        Kind::Bytes => Value::Bytes(
             Option::<&str>::deserialize(json)
                 .ok()?
                 .map(|text| BASE64.decode(text))

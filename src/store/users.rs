@@ -1,11 +1,7 @@
 //! Reading users, their sets and their feedback.
 
-use super::statement::{Row, Statement, sql};
-use super::{
-    Ballot, DailyTotals, Digest, FeedbackRecord, Marks, Receipt, Sequence, SetRecord, Store,
-    StoreError, User,
-};
-use crate::time::Time;
+use super::statement::{Statement, sql};
+use super::{Digest, FeedbackRecord, Marks, Sequence, SetRecord, Store, StoreError, User};
 
 impl Store {
     pub async fn user(&self, key: Digest) -> Result<Option<User>, StoreError> {
@@ -35,7 +31,7 @@ impl Store {
             marks,
             profile: row.get(4)?,
         };
-        Ok(Some((user, row.get::<Option<&str>>(5)?.map(serde_json::from_str).transpose()?)))
+        Ok(Some((user, row.optional_json(5)?)))
     }
 
     /// A set, and the feedback on it.
@@ -51,7 +47,7 @@ impl Store {
         let Some(row) = self.database.read_one(select.bind(user).bind(sequence)).await? else {
             return Ok(None);
         };
-        Ok(Some((row.json(0)?, row.get::<Option<&str>>(1)?.map(serde_json::from_str).transpose()?)))
+        Ok(Some((row.json(0)?, row.optional_json(1)?)))
     }
 
     /// Newest first.
@@ -80,9 +76,8 @@ impl Store {
         &self,
         user: Digest,
     ) -> Result<(Option<String>, Vec<FeedbackRecord>), StoreError> {
-        let select = sql(
-            "SELECT seq, body FROM feedback WHERE user_key = ? UNION ALL SELECT 0, body FROM legacies WHERE user_key = ? ORDER BY 1",
-        );
+        let select = sql("SELECT seq, body FROM feedback WHERE user_key = ? \
+             UNION ALL SELECT 0, body FROM legacies WHERE user_key = ? ORDER BY 1");
         let (mut legacy, mut feedback) = (None, Vec::new());
         for row in self.database.read(select.bind(user).bind(user)).await? {
             match row.get::<i64>(0)? {
@@ -91,53 +86,6 @@ impl Store {
             }
         }
         Ok((legacy, feedback))
-    }
-
-    /// The next ballots after the id `after`, leaving out those cast before `since`.
-    pub async fn ballots(
-        &self,
-        after: i64,
-        since: Time,
-        limit: u32,
-    ) -> Result<Vec<Ballot>, StoreError> {
-        let select = sql(
-            "SELECT id, created_at, body FROM votes WHERE id > ? AND created_at >= ? ORDER BY id LIMIT ?",
-        );
-        let ballot = |row: &Row| {
-            Ok(Ballot { id: row.get(0)?, created_at: Time(row.get(1)?), votes: row.json(2)? })
-        };
-        self.database
-            .read(select.bind(after).bind(since).bind(limit))
-            .await?
-            .iter()
-            .map(ballot)
-            .collect()
-    }
-
-    pub async fn receipt(&self, key: Digest) -> Result<Option<Receipt>, StoreError> {
-        let row = self
-            .database
-            .read_one(sql("SELECT fingerprint, response FROM receipts WHERE key = ?").bind(key))
-            .await?;
-        row.map(|row| Ok(Receipt { key, fingerprint: digest(&row, 0)?, response: row.get(1)? }))
-            .transpose()
-    }
-
-    /// Newest day first.
-    pub async fn daily_totals(&self, limit: u32) -> Result<Vec<DailyTotals>, StoreError> {
-        let select = sql("SELECT day, method, sets, items, clicks, diversity FROM daily_totals \
-             WHERE day IN (SELECT DISTINCT day FROM daily_totals ORDER BY day DESC LIMIT ?) ORDER BY day DESC, method");
-        let totals = |row: &Row| {
-            Ok(DailyTotals {
-                day: row.get(0)?,
-                method: row.get(1)?,
-                sets: row.get(2)?,
-                items: row.get(3)?,
-                clicks: row.get(4)?,
-                diversity: row.get(5)?,
-            })
-        };
-        self.database.read(select.bind(limit)).await?.iter().map(totals).collect()
     }
 
     async fn bodies<T: serde::de::DeserializeOwned>(
@@ -155,11 +103,4 @@ fn page(table: &str, user: Digest, before: Sequence, limit: u32) -> Statement {
     .bind(user)
     .bind(before)
     .bind(limit)
-}
-
-pub(super) fn digest(row: &Row, column: usize) -> Result<Digest, StoreError> {
-    row.get::<&[u8]>(column)?
-        .try_into()
-        .map(Digest)
-        .map_err(|_| StoreError::Damaged("a hash has the wrong length".into()))
 }

@@ -1,0 +1,29 @@
+//! The state of each polled feed, under the hash of its address, which may hold a password.
+
+use super::statement::{sql, values};
+use super::{Digest, Store, StoreError};
+
+impl Store {
+    pub async fn feed_state<T: serde::de::DeserializeOwned>(
+        &self,
+        url: &str,
+    ) -> Result<Option<T>, StoreError> {
+        let row = self
+            .database
+            .read_one(sql("SELECT body FROM feeds WHERE url_hash = ?").bind(Digest::of(url)))
+            .await?;
+        row.map(|row| row.json(0)).transpose()
+    }
+
+    pub async fn put_feed_state(
+        &self,
+        url: &str,
+        state: &(impl serde::Serialize + Sync),
+    ) -> Result<(), StoreError> {
+        let row = values![Digest::of(url), serde_json::to_string(state)?];
+        self.database
+            .write(sql("INSERT INTO feeds").rows([row]).or_update("url_hash", "body"))
+            .await?;
+        Ok(())
+    }
+}

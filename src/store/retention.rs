@@ -1,0 +1,60 @@
+//! Removing rows that are past their time.
+
+use super::statement::sql;
+use super::{Digest, Store, StoreError};
+use crate::time::Time;
+
+/// Rows deleted in one transaction, so that draws are not kept waiting.
+const PURGE_BATCH: u32 = 2_000;
+
+impl Store {
+    pub async fn purge_sets(&self, before: Time) -> Result<(), StoreError> {
+        self.purge("sets", "user_key, seq", before).await
+    }
+
+    pub async fn purge_ballots(&self, before: Time) -> Result<(), StoreError> {
+        self.purge("votes", "id", before).await
+    }
+
+    pub async fn purge_receipts(&self, before: Time) -> Result<(), StoreError> {
+        self.purge("receipts", "key", before).await
+    }
+
+    /// Removes the articles that were deleted or expired before `before`, or are dated before
+    /// `dated_before`.
+    pub async fn purge_articles(&self, before: Time, dated_before: Time) -> Result<(), StoreError> {
+        let due = |start: &str| {
+            let clause = "WHERE (deleted_at < ? OR expires_at < ? OR dated_at < ?) \
+                AND (named_at IS NULL OR named_at < ?)";
+            sql(start).then(clause).bind(before).bind(before).bind(dated_before).bind(before)
+        };
+        for rows in
+            self.database.read(due("SELECT key FROM articles")).await?.chunks(PURGE_BATCH as usize)
+        {
+            let keys = rows.iter().map(|row| row.key(0)).collect::<Result<Vec<_>, _>>()?;
+            // The condition is repeated because an article may have been sent again since.
+            self.database.write(due("DELETE FROM articles").then("AND key IN").list(keys)).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn users_with_feedback_before(
+        &self,
+        before: Time,
+    ) -> Result<Vec<Digest>, StoreError> {
+        let select =
+            sql("SELECT DISTINCT user_key FROM feedback WHERE created_at < ?").bind(before);
+        self.database.read(select).await?.iter().map(|row| row.digest(0)).collect()
+    }
+
+    async fn purge(&self, table: &str, key: &str, before: Time) -> Result<(), StoreError> {
+        let due = format!("SELECT {key} FROM {table} WHERE created_at < ? LIMIT ?");
+        let delete = format!("DELETE FROM {table} WHERE ({key}) IN ({due}) RETURNING created_at");
+        loop {
+            let deleted = self.database.write(sql(&delete).bind(before).bind(PURGE_BATCH)).await?;
+            if deleted.len() < PURGE_BATCH as usize {
+                return Ok(());
+            }
+        }
+    }
+}

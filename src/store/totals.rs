@@ -1,0 +1,51 @@
+//! Sets, clicks and diversity, summed for each day and method.
+
+use std::collections::BTreeMap;
+
+use super::database::Transaction;
+use super::statement::{Row, sql, values};
+use super::{DailyTotals, Store, StoreError};
+
+impl Store {
+    /// Newest day first.
+    pub async fn daily_totals(&self, limit: u32) -> Result<Vec<DailyTotals>, StoreError> {
+        let select = sql("SELECT day, method, sets, items, clicks, diversity FROM daily_totals \
+             WHERE day IN (SELECT DISTINCT day FROM daily_totals ORDER BY day DESC LIMIT ?) ORDER BY day DESC, method");
+        let totals = |row: &Row| {
+            Ok(DailyTotals {
+                day: row.get(0)?,
+                method: row.get(1)?,
+                sets: row.get(2)?,
+                items: row.get(3)?,
+                clicks: row.get(4)?,
+                diversity: row.get(5)?,
+            })
+        };
+        self.database.read(select.bind(limit)).await?.iter().map(totals).collect()
+    }
+}
+
+pub(super) async fn add_totals(
+    transaction: &mut Transaction,
+    changes: Vec<DailyTotals>,
+) -> Result<(), StoreError> {
+    // PostgreSQL refuses to update one row twice in one statement.
+    let mut sums = BTreeMap::<(String, String), DailyTotals>::new();
+    for change in changes {
+        let add = |sum: &mut DailyTotals| {
+            sum.sets += change.sets;
+            sum.items += change.items;
+            sum.clicks += change.clicks;
+            sum.diversity += change.diversity;
+        };
+        sums.entry((change.day.clone(), change.method.clone())).and_modify(add).or_insert(change);
+    }
+    let rows = sums
+        .into_values()
+        .map(|sum| values![sum.day, sum.method, sum.sets, sum.items, sum.clicks, sum.diversity]);
+    let add = "ON CONFLICT (day, method) DO UPDATE SET sets = daily_totals.sets + excluded.sets, \
+         items = daily_totals.items + excluded.items, clicks = daily_totals.clicks + excluded.clicks, \
+         diversity = daily_totals.diversity + excluded.diversity";
+    transaction.run(sql("INSERT INTO daily_totals").rows(rows).then(add)).await?;
+    Ok(())
+}
