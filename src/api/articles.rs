@@ -8,8 +8,9 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::body::receive;
-use super::extract::{PathId, Query, QueryShape, page_size, position};
+use super::extract::{PathId, Query, QueryShape};
 use super::idempotency::{SentKey, once};
+use super::paging::{page_size, position};
 use super::{Problem, Shared};
 use crate::import::{Format, Options, Report};
 use crate::recommender::{ArticlePage, ArticleView};
@@ -135,7 +136,10 @@ fn take_hints(headers: &HeaderMap, options: &mut Options) -> Result<(), Problem>
 /// List articles
 ///
 /// Pages through the articles that can be drawn, in the order that they arrived.
-#[utoipa::path(get, path = "/v1/articles", tag = "articles", params(Listing), responses((status = 200, description = "One page", body = ArticlePage)))]
+#[utoipa::path(
+    get, path = "/v1/articles", tag = "articles", params(Listing),
+    responses((status = 200, description = "One page", body = ArticlePage)),
+)]
 pub(super) async fn list_articles(
     State(app): State<Shared>,
     Query(listing): Query<Listing>,
@@ -151,7 +155,10 @@ pub(super) async fn list_articles(
 /// Get an article
 ///
 /// A deleted or expired article is not found.
-#[utoipa::path(get, path = "/v1/articles/{id}", tag = "articles", responses((status = 200, description = "The article", body = ArticleView)))]
+#[utoipa::path(
+    get, path = "/v1/articles/{id}", tag = "articles",
+    responses((status = 200, description = "The article", body = ArticleView)),
+)]
 pub(super) async fn get_article(
     State(app): State<Shared>,
     PathId(id): PathId,
@@ -163,7 +170,10 @@ pub(super) async fn get_article(
 ///
 /// It vanishes from every route, sets already drawn included. What it taught readers stays, and a
 /// late click on it is no error. Sending it again restores it; a polled feed does not.
-#[utoipa::path(delete, path = "/v1/articles/{id}", tag = "articles", responses((status = 204, description = "Deleted")))]
+#[utoipa::path(
+    delete, path = "/v1/articles/{id}", tag = "articles",
+    responses((status = 204, description = "Deleted")),
+)]
 pub(super) async fn delete_article(
     State(app): State<Shared>,
     PathId(id): PathId,

@@ -142,21 +142,3 @@ fn parse_object<T: DeserializeOwned>(json: &[u8]) -> Result<T, Problem> {
     })?;
     parser.end().map(|()| value).map_err(|error| malformed(&error))
 }
-
-/// A page's `limit`.
-pub(super) fn page_size(limit: Option<u32>) -> Result<u32, Problem> {
-    Some(limit.unwrap_or(50))
-        .filter(|limit| (1..=1_000).contains(limit))
-        .ok_or_else(|| Problem::invalid("limit", "it must be from 1 to 1000"))
-}
-
-/// What a page's `cursor` points at.
-pub(super) fn position<T: std::str::FromStr>(cursor: Option<&str>) -> Result<Option<T>, Problem> {
-    cursor
-        .map(|cursor| {
-            cursor
-                .parse()
-                .map_err(|_| Problem::invalid("cursor", "it is not the `next` of an earlier page"))
-        })
-        .transpose()
-}

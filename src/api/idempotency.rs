@@ -18,6 +18,7 @@ use crate::recommender::{Error, RequestKey};
 use crate::store::Digest;
 
 pub(super) const KEY: HeaderName = HeaderName::from_static("idempotency-key");
+pub(super) const REPLAYED: HeaderName = HeaderName::from_static("idempotent-replayed");
 const LONGEST_KEY: usize = 255;
 
 /// The key of a request whose body has not been read yet.
@@ -114,10 +115,7 @@ async fn replay(app: &App, key: RequestKey) -> Result<Option<Response>, Problem>
     if receipt.fingerprint != key.fingerprint {
         return Err(reused());
     }
-    let headers = [
-        (header::CONTENT_TYPE, "application/json"),
-        (HeaderName::from_static("idempotent-replayed"), "true"),
-    ];
+    let headers = [(header::CONTENT_TYPE, "application/json"), (REPLAYED, "true")];
     Ok(Some((headers, receipt.response).into_response()))
 }
 

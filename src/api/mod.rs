@@ -4,12 +4,14 @@ mod access;
 mod admission;
 mod articles;
 mod body;
+mod explorer;
 mod extract;
 mod feedback;
 mod idempotency;
 mod metrics;
 mod observe;
 mod operations;
+mod paging;
 mod problem;
 mod recommendations;
 mod server;
@@ -20,7 +22,7 @@ use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::http::{HeaderName, HeaderValue, Method, StatusCode, Uri, header};
+use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
 use axum::middleware::from_fn_with_state;
 use axum::response::IntoResponse;
 use tower::ServiceBuilder;
@@ -103,14 +105,14 @@ pub fn router(
         }));
     Router::from(routes())
         .with_state(app)
-        .merge(spec::pages())
+        .merge(explorer::pages())
         .merge(pages)
         .fallback(async |uri: Uri| {
             Problem::new(
                 StatusCode::NOT_FOUND,
                 format!(
                     "there is no route {}; see /docs, and percent-encode any / in an id",
-                    crate::article::quoted(uri.path())
+                    crate::quoted::quoted(uri.path())
                 ),
             )
         })
@@ -141,10 +143,6 @@ fn cors(origins: &[HeaderValue]) -> Option<CorsLayer> {
                 idempotency::KEY,
                 observe::REQUEST_ID,
             ])
-            .expose_headers([
-                header::RETRY_AFTER,
-                observe::REQUEST_ID,
-                HeaderName::from_static("idempotent-replayed"),
-            ])
+            .expose_headers([header::RETRY_AFTER, observe::REQUEST_ID, idempotency::REPLAYED])
     })
 }

@@ -37,7 +37,10 @@ pub(super) struct FeedList {
 /// Check that the server is alive
 ///
 /// Answers without a key, even under overload.
-#[utoipa::path(get, path = "/healthz", tag = "operations", responses((status = 200, description = "Alive", body = Health)))]
+#[utoipa::path(
+    get, path = "/healthz", tag = "operations",
+    responses((status = 200, description = "Alive", body = Health)),
+)]
 pub(super) async fn check_health() -> Json<Health> {
     Json(Health { status: "ok" })
 }
@@ -45,7 +48,10 @@ pub(super) async fn check_health() -> Json<Health> {
 /// Check that the server can serve
 ///
 /// As `/healthz`, but fails while the database does not answer.
-#[utoipa::path(get, path = "/readyz", tag = "operations", responses((status = 200, description = "Ready", body = Health)))]
+#[utoipa::path(
+    get, path = "/readyz", tag = "operations",
+    responses((status = 200, description = "Ready", body = Health)),
+)]
 pub(super) async fn check_readiness(State(app): State<Shared>) -> Result<Json<Health>, Problem> {
     let checked = timeout(DATABASE_PATIENCE, app.recommender.check_database()).await;
     checked.map_err(|_| {
@@ -81,7 +87,10 @@ pub(super) async fn get_metrics(State(app): State<Shared>) -> Result<impl IntoRe
 /// Get the feeds' status
 ///
 /// Feeds are set with `--feed` when the server starts; no request can add one.
-#[utoipa::path(get, path = "/v1/feeds", tag = "operations", responses((status = 200, description = "Each feed's status", body = FeedList)))]
+#[utoipa::path(
+    get, path = "/v1/feeds", tag = "operations",
+    responses((status = 200, description = "Each feed's status", body = FeedList)),
+)]
 pub(super) async fn get_feeds(State(app): State<Shared>) -> Result<Json<FeedList>, Problem> {
     Ok(Json(FeedList { items: app.feeds.statuses().await? }))
 }
@@ -89,7 +98,10 @@ pub(super) async fn get_feeds(State(app): State<Shared>) -> Result<Json<FeedList
 /// Get statistics
 ///
 /// Sets, click rate and diversity for each method, over the latest 60 days that have sets.
-#[utoipa::path(get, path = "/v1/statistics", tag = "operations", responses((status = 200, description = "The statistics", body = Statistics)))]
+#[utoipa::path(
+    get, path = "/v1/statistics", tag = "operations",
+    responses((status = 200, description = "The statistics", body = Statistics)),
+)]
 pub(super) async fn get_statistics(State(app): State<Shared>) -> Result<Json<Statistics>, Problem> {
     Ok(Json(app.recommender.statistics(STATISTICS_DAYS).await?))
 }

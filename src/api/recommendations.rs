@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 use super::extract::{JsonBody, PathId, Query, QueryShape};
 use super::idempotency::{SentKey, once, repeatable};
 use super::{Problem, Shared};
-use crate::article::Id;
+use crate::id::Id;
 use crate::recommender::{Comparison, DrawRequest, Set};
 
 /// The readers of a newsletter run.

@@ -1,12 +1,7 @@
-//! The OpenAPI specification, and the pages that serve and explore it.
+//! The OpenAPI specification.
 
-use axum::Router;
-use axum::http::header;
-use axum::routing::get;
-use bytes::Bytes;
 use serde_json::{Value, json};
 use utoipa::OpenApi;
-use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use super::access::Access;
 use super::problem::{MEDIA_TYPE, Problem};
@@ -49,18 +44,6 @@ pub fn specification() -> String {
     format!("{document:#}\n")
 }
 
-pub(super) fn pages() -> Router {
-    let document = Bytes::from(specification());
-    let explorer = SwaggerUi::new("/docs")
-        .config(Config::from("/openapi.json").validator_url("none").use_base_layout());
-    Router::new()
-        .route(
-            "/openapi.json",
-            get(async move || ([(header::CONTENT_TYPE, "application/json")], document)),
-        )
-        .merge(explorer)
-}
-
 /// Adds what follows from an operation's shape: its path parameter, its key and its errors.
 fn complete(route: &str, operation: &mut Value) {
     let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
@@ -70,7 +53,11 @@ fn complete(route: &str, operation: &mut Value) {
             let description =
                 format!("The {whose} id: up to 512 bytes without control characters.");
             let schema = json!({"type": "string", "minLength": 1, "maxLength": 512});
-            parameters.insert(0, json!({"name": name, "in": "path", "required": true, "description": description, "schema": schema, "example": example}));
+            let parameter = json!({
+                "name": name, "in": "path", "required": true,
+                "description": description, "schema": schema, "example": example,
+            });
+            parameters.insert(0, parameter);
         }
     }
     // An absent parameter is left out, never null; generated clients are plainer for knowing that.
@@ -110,7 +97,9 @@ fn complete(route: &str, operation: &mut Value) {
         ),
     ];
     for (status, _, description) in errors.into_iter().filter(|error| error.1) {
-        operation["responses"][status.to_string()] = json!({"description": description, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}});
+        let content = json!({MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}});
+        operation["responses"][status.to_string()] =
+            json!({"description": description, "content": content});
     }
     if needs_key {
         operation["security"] = json!([{"key": []}, {}]);

@@ -6,10 +6,11 @@ use axum::http::StatusCode;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::extract::{JsonBody, PathId, Query, QueryShape, page_size, position};
+use super::extract::{JsonBody, PathId, Query, QueryShape};
 use super::idempotency::repeatable;
+use super::paging::{page_size, position};
 use super::{Problem, Shared};
-use crate::article::Id;
+use crate::id::Id;
 use crate::recommender::{History, Scores, UserSettings, UserView};
 
 /// The articles to score.
@@ -38,7 +39,10 @@ impl QueryShape for Paging {
 /// Get a reader
 ///
 /// What the reader has declared and taught, as numbers and in words.
-#[utoipa::path(get, path = "/v1/users/{user}", tag = "users", responses((status = 200, description = "The reader", body = UserView)))]
+#[utoipa::path(
+    get, path = "/v1/users/{user}", tag = "users",
+    responses((status = 200, description = "The reader", body = UserView)),
+)]
 pub(super) async fn get_user(
     State(app): State<Shared>,
     PathId(user): PathId,
@@ -49,7 +53,10 @@ pub(super) async fn get_user(
 /// Declare interests and a time zone
 ///
 /// Creates the reader if need be. What the reader has taught stays as it is.
-#[utoipa::path(put, path = "/v1/users/{user}", tag = "users", request_body = UserSettings, responses((status = 200, description = "The reader", body = UserView)))]
+#[utoipa::path(
+    put, path = "/v1/users/{user}", tag = "users", request_body = UserSettings,
+    responses((status = 200, description = "The reader", body = UserView)),
+)]
 pub(super) async fn put_user(
     State(app): State<Shared>,
     PathId(user): PathId,
@@ -61,7 +68,10 @@ pub(super) async fn put_user(
 /// Erase a reader
 ///
 /// Removes the reader, their sets and their feedback for good.
-#[utoipa::path(delete, path = "/v1/users/{user}", tag = "users", responses((status = 204, description = "Erased")))]
+#[utoipa::path(
+    delete, path = "/v1/users/{user}", tag = "users",
+    responses((status = 204, description = "Erased")),
+)]
 pub(super) async fn delete_user(
     State(app): State<Shared>,
     PathId(user): PathId,
@@ -74,7 +84,10 @@ pub(super) async fn delete_user(
 ///
 /// Gives ln q of each article, for ranking a list of your own. Changes nothing; an unknown reader
 /// gets a new reader's scores.
-#[utoipa::path(post, path = "/v1/users/{user}/scores", tag = "users", request_body = ScoreRequest, responses((status = 200, description = "The scores", body = Scores)))]
+#[utoipa::path(
+    post, path = "/v1/users/{user}/scores", tag = "users", request_body = ScoreRequest,
+    responses((status = 200, description = "The scores", body = Scores)),
+)]
 pub(super) async fn score_articles(
     State(app): State<Shared>,
     PathId(user): PathId,
@@ -86,7 +99,10 @@ pub(super) async fn score_articles(
 /// Get a reader's history
 ///
 /// Pages through the reader's sets and feedback, newest first.
-#[utoipa::path(get, path = "/v1/users/{user}/history", tag = "users", params(Paging), responses((status = 200, description = "One page", body = History)))]
+#[utoipa::path(
+    get, path = "/v1/users/{user}/history", tag = "users", params(Paging),
+    responses((status = 200, description = "One page", body = History)),
+)]
 pub(super) async fn get_history(
     State(app): State<Shared>,
     PathId(user): PathId,

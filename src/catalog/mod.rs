@@ -7,16 +7,17 @@
 mod builder;
 mod chunk;
 mod labels;
+mod layout;
 mod scorer;
 mod similarity;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 pub use self::builder::Builder;
 pub use self::chunk::Entry;
-use self::chunk::{CHUNK, Chunk, FeatureSource};
+use self::chunk::{CHUNK, Chunk};
 pub use self::labels::{Label, LabelFilter, LabelId, LabelKind, Labels};
+pub use self::layout::Layout;
 pub use self::scorer::{Preference, Scorer};
 use crate::article::ArticleKey;
 use crate::text::TextModel;
@@ -39,7 +40,7 @@ pub struct Catalog {
     has_text_phi: bool,
     /// The number of articles that are not deleted.
     listed: usize,
-    /// By [`FeatureSource`].
+    /// By [`chunk::FeatureSource`].
     moments: [Moments; 3],
 }
 
@@ -48,42 +49,6 @@ pub struct Catalog {
 struct Moments {
     sums: Vec<f64>,
     squares: Vec<f64>,
-}
-
-/// The widths of the three parts of f and θ, in order. An article's f fills one part.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-pub struct Layout {
-    /// Features that the publisher sent.
-    pub own: usize,
-    pub text: usize,
-    /// The embedding, for articles with neither features nor text.
-    pub embedding: usize,
-}
-
-impl Layout {
-    pub fn width(self) -> usize {
-        self.own + self.text + self.embedding
-    }
-
-    pub fn own_range(self) -> Range<usize> {
-        0..self.own
-    }
-
-    pub fn text_range(self) -> Range<usize> {
-        self.own..self.own + self.text
-    }
-
-    pub fn embedding_range(self) -> Range<usize> {
-        self.own + self.text..self.width()
-    }
-
-    fn range(self, source: FeatureSource) -> Range<usize> {
-        match source {
-            FeatureSource::Own => self.own_range(),
-            FeatureSource::Text => self.text_range(),
-            FeatureSource::Embedding => self.embedding_range(),
-        }
-    }
 }
 
 impl Catalog {
@@ -182,35 +147,6 @@ impl Catalog {
                 if filter.admits(labels) { 0.0 } else { f64::NEG_INFINITY }
             });
         }
-    }
-
-    /// Reads every byte of the feature matrix once, which is the floor for a quality pass.
-    pub fn stream_features(&self) -> u64 {
-        let of_chunk = |chunk: &Arc<Chunk>| {
-            crate::simd::dispatch(
-                #[inline(always)]
-                || {
-                    let mut lanes = [0_i8; 64];
-                    for half in chunk
-                        .latent
-                        .values
-                        .iter()
-                        .flat_map(|vector| vector.values.as_chunks::<64>().0)
-                    {
-                        (0..64).for_each(|lane| lanes[lane] ^= half[lane]);
-                    }
-                    let own =
-                        chunk.narrow_features.values.iter().fold(0, |bits, x| bits ^ x.to_bits());
-                    let others = chunk
-                        .topics
-                        .values
-                        .iter()
-                        .fold(u64::from(own), |bits, x| bits ^ x.to_bits());
-                    lanes.iter().fold(others, |bits, &lane| bits ^ u64::from(lane.cast_unsigned()))
-                },
-            )
-        };
-        self.chunks.iter().map(of_chunk).fold(0, |bits, more| bits ^ more)
     }
 
     pub fn labels_are_features(&self) -> bool {

@@ -157,6 +157,37 @@ impl<'a> Scorer<'a> {
     }
 }
 
+impl Catalog {
+    /// Reads every byte of the feature matrix once, which is the floor for a quality pass.
+    pub fn stream_features(&self) -> u64 {
+        let of_chunk = |chunk: &Chunk| {
+            simd::dispatch(
+                #[inline(always)]
+                || {
+                    let mut lanes = [0_i8; 64];
+                    for half in chunk
+                        .latent
+                        .values
+                        .iter()
+                        .flat_map(|vector| vector.values.as_chunks::<64>().0)
+                    {
+                        (0..64).for_each(|lane| lanes[lane] ^= half[lane]);
+                    }
+                    let own =
+                        chunk.narrow_features.values.iter().fold(0, |bits, x| bits ^ x.to_bits());
+                    let others = chunk
+                        .topics
+                        .values
+                        .iter()
+                        .fold(u64::from(own), |bits, x| bits ^ x.to_bits());
+                    lanes.iter().fold(others, |bits, &lane| bits ^ u64::from(lane.cast_unsigned()))
+                },
+            )
+        };
+        self.chunks.iter().map(|chunk| of_chunk(chunk)).fold(0, |bits, more| bits ^ more)
+    }
+}
+
 #[inline(always)]
 fn add_products<T: Copy + Into<f64>>(
     rows: &Rows<T>,

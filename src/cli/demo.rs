@@ -7,9 +7,10 @@ use anyhow::Result;
 use jiff::tz::TimeZone;
 use serde_json::Value;
 
-use super::serve::{Server, ServerFlags};
-use super::{open, say};
-use crate::article::Id;
+use super::database::open;
+use super::server::{Server, ServerFlags};
+use super::terminal::say;
+use crate::id::Id;
 use crate::import::Options;
 use crate::recommender::{DrawRequest, Feedback, Recommender};
 use crate::store::Location;

@@ -2,17 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use clap::{Args, Subcommand, ValueEnum, value_parser};
+use anyhow::{Context, Result};
+use clap::{Args, Subcommand, value_parser};
 use foldhash::HashMap;
-use serde_json::Value;
 
-use super::import::{progress_bar, read};
+use super::corpus_flags::CorpusFlags;
+use super::files::open_stream;
 use super::model_flags::ModelFlags;
-use super::{open_input, say, tell};
-use crate::article::{Article, hash};
+use super::terminal::{progress_bar, say, tell};
 use crate::eval::{chain, clicks, paper, readers, stories};
-use crate::import::Options;
 
 #[derive(Args)]
 pub struct Flags {
@@ -83,30 +81,6 @@ enum Evaluation {
     },
 }
 
-#[derive(Args)]
-struct CorpusFlags {
-    /// Articles, in any form that `mdpp import` reads
-    corpus: PathBuf,
-    /// Read a field from a column of another name; repeatable
-    #[arg(long, value_name = "FIELD=COLUMN")]
-    map: Vec<String>,
-    /// Use one half of the articles (or stories), to choose settings on one and report on the other
-    #[arg(long)]
-    half: Option<Half>,
-    /// Use a fixed random sample of this many articles
-    #[arg(long, value_name = "N")]
-    sample: Option<usize>,
-    /// Leave out the dates
-    #[arg(long)]
-    undated: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Half {
-    A,
-    B,
-}
-
 pub async fn run(flags: Flags) -> Result<()> {
     if let Some(folder) = &flags.out {
         std::fs::create_dir_all(folder)
@@ -134,7 +108,7 @@ pub async fn run(flags: Flags) -> Result<()> {
         Evaluation::Clicks { corpus, log, k, model } => {
             clicks::run(
                 &corpus.load(&no_stories)?,
-                open_input(Some(&log))?,
+                open_stream(&log)?,
                 k.into(),
                 &model.settings(),
                 seed,
@@ -155,61 +129,4 @@ pub async fn run(flags: Flags) -> Result<()> {
         tell(format_args!("Wrote {}", folder.join(name).display()));
     }
     Ok(())
-}
-
-impl CorpusFlags {
-    /// The articles of one story fall into the same half.
-    fn load(&self, stories: &HashMap<String, String>) -> Result<Vec<Article>> {
-        let mut articles = self.read(Vec::new())?;
-        if let Some(half) = self.half {
-            articles.retain(|article| {
-                hash(stories.get(&article.id).unwrap_or(&article.id)).is_multiple_of(2)
-                    == (half == Half::A)
-            });
-        }
-        let rank = |article: &Article| hash(&("sample", &article.id));
-        let mut ranks: Vec<u64> = articles.iter().map(rank).collect();
-        ranks.sort_unstable();
-        if let Some(&first_left_out) = self.sample.and_then(|size| ranks.get(size)) {
-            articles.retain(|article| rank(article) < first_left_out);
-        }
-        articles
-            .iter_mut()
-            .filter(|_| self.undated)
-            .for_each(|article| (article.published_at, article.expires_at) = (None, None));
-        ensure!(
-            !articles.is_empty(),
-            "{} gives no articles; `mdpp import --dry-run` says why",
-            self.corpus.display()
-        );
-        Ok(articles)
-    }
-
-    /// The story of each article that has one.
-    fn stories(&self, field: &str) -> Result<HashMap<String, String>> {
-        let in_metadata = |article: Article| {
-            let metadata: Value = serde_json::from_str(&article.metadata?).ok()?;
-            Some((article.id, metadata.get(field).filter(|story| !story.is_null())?.to_string()))
-        };
-        // Read as if it were the source, the column comes through in every format.
-        let stories: HashMap<String, String> = match self.read(vec![format!("source={field}")]) {
-            Ok(articles) => articles
-                .into_iter()
-                .filter_map(|article| Some((article.id, article.source?)))
-                .collect(),
-            Err(_) => self.read(Vec::new())?.into_iter().filter_map(in_metadata).collect(),
-        };
-        ensure!(
-            !stories.is_empty(),
-            "no article has a {field:?}; name the column of stories with --story-field"
-        );
-        Ok(stories)
-    }
-
-    fn read(&self, extra_map: Vec<String>) -> Result<Vec<Article>> {
-        let options = Options { map: [self.map.clone(), extra_map].concat(), ..Options::default() };
-        read(&self.corpus, &options)
-            .and_then(|batch| Ok(batch.into_articles()?))
-            .with_context(|| format!("{} could not be read", self.corpus.display()))
-    }
 }

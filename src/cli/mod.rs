@@ -1,24 +1,28 @@
-//! The command line: one file for each command.
+//! The command line: one file for each command, beside those that commands share.
 
+mod backup;
+mod corpus_flags;
+mod database;
 mod demo;
 mod eval;
+mod export;
+mod files;
 mod import;
 mod logging;
 mod model_flags;
 mod probe;
+mod restore;
 mod serve;
-mod transfer;
+mod server;
+mod terminal;
+mod upload;
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::{Args, Parser, Subcommand};
-use flate2::bufread::MultiGzDecoder;
+use clap::{Parser, Subcommand};
 
-use crate::store::{Location, Store};
+use self::terminal::{say, tell};
 
 /// Gives each reader k articles a day that are relevant, unlike each other and unlike yesterday's
 #[derive(Parser)]
@@ -32,50 +36,35 @@ struct Cli {
 enum Command {
     /// Serve a bundled sample on a throw-away database
     #[command(after_help = "Example:\n  mdpp demo --listen 127.0.0.1:3000")]
-    Demo(serve::ServerFlags),
+    Demo(server::ServerFlags),
     /// Run the service
-    #[command(
-        after_help = "Examples:\n  mdpp serve --import articles.csv\n  mdpp serve --feed https://example.com/rss --max-age 14d --retention 60d"
-    )]
+    #[command(after_help = "Examples:\n  mdpp serve --import articles.csv\n  \
+        mdpp serve --feed https://example.com/rss --max-age 14d --retention 60d")]
     Serve(serve::Flags),
     /// Add articles from JSON, JSON Lines, CSV, TSV or feed files, gzipped or not
-    #[command(
-        after_help = "Examples:\n  mdpp import --dry-run export.csv --map title=Heading\n  mdpp import articles.jsonl.gz --server http://127.0.0.1:8080"
-    )]
+    #[command(after_help = "Examples:\n  mdpp import --dry-run export.csv --map title=Heading\n  \
+        mdpp import articles.jsonl.gz --server http://127.0.0.1:8080")]
     Import(import::Flags),
     /// Measure the model on your own data, or repeat the paper's experiments
     #[command(after_help = "Example:\n  mdpp eval paper articles.jsonl --runs 20 --out plots")]
     Eval(eval::Flags),
     /// Copy the database, even while it serves, into a new SQLite file
     #[command(after_help = "Example:\n  mdpp backup monday.db --database mdpp.db")]
-    Backup(transfer::BackupFlags),
+    Backup(backup::Flags),
     /// Write the whole database as JSON Lines
     #[command(after_help = "Example:\n  mdpp export everything.jsonl --database mdpp.db")]
-    Export(transfer::ExportFlags),
+    Export(export::Flags),
     /// Fill an empty database from an export or a backup
     #[command(
         after_help = "Example:\n  mdpp restore everything.jsonl --database postgres://mdpp@localhost/mdpp"
     )]
-    Restore(transfer::RestoreFlags),
+    Restore(restore::Flags),
     /// Print the OpenAPI specification
     #[command(after_help = "Example:\n  mdpp openapi > openapi.json")]
     Openapi,
     /// Exit with 0 if the server on this machine is ready, for a container's health check
     #[command(after_help = "Example:\n  mdpp probe --listen 127.0.0.1:8080")]
     Probe(probe::Flags),
-}
-
-#[derive(Args)]
-struct DatabaseFlag {
-    /// A SQLite file, or a postgres:// URL
-    #[arg(
-        long,
-        env = "MDPP_DATABASE",
-        hide_env_values = true,
-        default_value = "mdpp.db",
-        value_name = "FILE|URL"
-    )]
-    database: Location,
 }
 
 /// Runs the command that the process was given.
@@ -103,42 +92,13 @@ async fn run(command: Command) -> Result<()> {
         Command::Serve(flags) => serve::run(flags).await,
         Command::Import(flags) => import::run(flags).await,
         Command::Eval(flags) => eval::run(flags).await,
-        Command::Backup(flags) => transfer::backup(flags).await,
-        Command::Export(flags) => transfer::export(flags).await,
-        Command::Restore(flags) => transfer::restore(flags).await,
+        Command::Backup(flags) => backup::run(flags).await,
+        Command::Export(flags) => export::run(flags).await,
+        Command::Restore(flags) => restore::run(flags).await,
         Command::Openapi => {
             say(crate::api::specification().trim_end());
             Ok(())
         }
         Command::Probe(flags) => probe::run(flags).await,
     }
-}
-
-async fn open(location: &Location) -> Result<Store> {
-    Store::open(location).await.with_context(|| format!("{location} could not be opened"))
-}
-
-/// A file or standard input, unpacked if it is gzipped.
-fn open_input(file: Option<&Path>) -> Result<Box<dyn BufRead>> {
-    let mut input: Box<dyn BufRead> = match file {
-        None => Box::new(BufReader::new(std::io::stdin())),
-        Some(file) => Box::new(BufReader::new(
-            File::open(file).with_context(|| format!("{} could not be read", file.display()))?,
-        )),
-    };
-    Ok(if input.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-        Box::new(BufReader::new(MultiGzDecoder::new(input)))
-    } else {
-        input
-    })
-}
-
-/// Prints a line. Unlike `println!`, it does not panic once the reader has gone.
-fn say(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stdout(), "{line}");
-}
-
-/// As [`say`], on standard error.
-fn tell(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
 }

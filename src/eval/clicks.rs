@@ -13,7 +13,8 @@ use super::lab::{Lab, contenders};
 use super::plot::{self, Captions};
 use super::statistics::{auc, estimate, mean};
 use super::table::Table;
-use crate::article::{Article, Id};
+use crate::article::Article;
+use crate::id::Id;
 use crate::import::parse_time;
 use crate::recommender::{DrawRequest, Feedback, Recommender};
 use crate::settings::Settings;
@@ -106,7 +107,7 @@ fn read(log: impl BufRead, articles: &[Article]) -> Result<Vec<(Time, Line)>> {
     let known: HashSet<&str> = articles.iter().map(|article| article.id.as_str()).collect();
     let mut impressions = Vec::new();
     for (number, text) in (1..).zip(log.lines()) {
-        let text = text?;
+        let text = text.with_context(|| format!("line {number} of the log cannot be read"))?;
         let text = text.trim_start_matches('\u{feff}').trim();
         if text.is_empty() {
             continue;

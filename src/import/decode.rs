@@ -8,7 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 use super::{ImportError, Options};
-use crate::article::quoted;
+use crate::quoted::quoted;
 
 const HEAD_BYTES: u64 = 256 << 10;
 /// Text packs to about a fifth of its size, and a gzip bomb to a thousandth.

@@ -8,12 +8,13 @@ use feed_rs::parser::Builder;
 use foldhash::HashMap;
 use serde_json::{Value, json};
 
-use super::batch::Collector;
+use super::collector::Collector;
 use super::fields::{Field, Origin};
 use super::row::Cell;
 use super::xml_repair::{entry_ranges, nesting, repaired};
 use super::{ImportError, parse_time};
-use crate::article::{check_id, hash};
+use crate::hash::hash;
+use crate::id::check_id;
 use crate::text::plain_text;
 
 /// A feed is parsed in memory.

@@ -1,28 +1,20 @@
 //! Getting a feed over HTTP, within limits of time and size.
 
-use std::fmt;
 use std::time::Duration;
 
-use quick_xml::events::Event;
 use reqwest::header::{
     ETAG, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED, RETRY_AFTER,
 };
-use reqwest::{Client, ClientBuilder, StatusCode, redirect};
+use reqwest::{Client, StatusCode, redirect};
 use serde::{Deserialize, Serialize};
 use url::{Host, Url};
 
-use super::decode::Source;
+use super::FeedAddress;
 use super::feed::LARGEST_FEED;
-use super::xml_repair::repaired;
-use super::{ImportError, Options};
-use crate::article::quoted;
+use crate::http_client::http_client;
 use crate::time::Span;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
-
-/// An http or https address from the operator's configuration.
-#[derive(Clone, Debug, PartialEq)]
-pub struct FeedAddress(Url);
 
 /// What lets a server answer that nothing has changed.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -41,113 +33,13 @@ pub enum Fetched {
 #[derive(Clone)]
 pub struct Fetcher(Client);
 
-/// On a machine without certificate authorities, the client still speaks plain HTTP.
-pub fn http_client(
-    configure: impl Fn(ClientBuilder) -> ClientBuilder,
-) -> Result<Client, reqwest::Error> {
-    #[allow(
-        deprecated,
-        reason = "sqlx uses ring too, and the other provider doubles the C to compile"
-    )]
-    let provider = rustls::crypto::ring::default_provider();
-    // Fails only if a provider is installed already, which is as good.
-    let _ = provider.install_default();
-    let builder =
-        || configure(Client::builder().user_agent(concat!("mdpp/", env!("CARGO_PKG_VERSION"))));
-    builder().build().or_else(|_| builder().tls_certs_only([]).build())
-}
-
-impl FeedAddress {
-    /// One address, or all those in the OPML file at this path.
-    pub fn expand(argument: &str) -> Result<Vec<Self>, ImportError> {
-        if argument.contains("://") {
-            return Ok(vec![Self::parse(argument)?]);
-        }
-        let unreadable = |error: &dyn fmt::Display| {
-            ImportError::Malformed(format!(
-                "the feed {} is neither an http(s) address nor a readable OPML file: {error}",
-                quoted(argument)
-            ))
-        };
-        let mut file = std::fs::File::open(argument).map_err(|error| unreadable(&error))?;
-        let opml = repaired(&std::io::read_to_string(
-            Source::inspect(&mut file, &Options::default(), LARGEST_FEED)?.open()?,
-        )?);
-        let (mut reader, mut addresses) = (quick_xml::Reader::from_str(&opml), Vec::new());
-        loop {
-            match reader.read_event().map_err(|error| unreadable(&error))? {
-                Event::Start(tag) | Event::Empty(tag) => {
-                    for attribute in tag
-                        .attributes()
-                        .flatten()
-                        .filter(|attribute| attribute.key.0.eq_ignore_ascii_case("xmlUrl"))
-                    {
-                        let address = attribute
-                            .normalized_value(quick_xml::XmlVersion::Implicit1_0)
-                            .map_err(|error| unreadable(&error))?;
-                        addresses.extend(
-                            Some(address.trim())
-                                .filter(|address| !address.is_empty())
-                                .map(Self::parse)
-                                .transpose()?,
-                        );
-                    }
-                }
-                Event::Eof if addresses.is_empty() => {
-                    return Err(unreadable(
-                        &"it lists no xmlUrl; to load a saved feed, use --import",
-                    ));
-                }
-                Event::Eof => return Ok(addresses),
-                _ => {}
-            }
-        }
-    }
-
-    pub fn as_str(&self) -> &str {
-        self.0.as_str()
-    }
-
-    fn parse(text: &str) -> Result<Self, ImportError> {
-        let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        url.map(Self).ok_or_else(|| {
-            ImportError::Malformed(format!(
-                "the feed {} is not an http or https address",
-                quoted(text)
-            ))
-        })
-    }
-}
-
-/// Without a password, or the value of a parameter that looks like one.
-impl fmt::Display for FeedAddress {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut shown = self.0.clone();
-        // Both fail only for an address without a host.
-        let _ = (shown.set_username(""), shown.set_password(None));
-        let is_secret = |name: &str| {
-            ["key", "token", "secret", "pass", "auth", "sig"]
-                .iter()
-                .any(|word| name.to_lowercase().contains(word))
-        };
-        if self.0.query_pairs().any(|pair| is_secret(&pair.0)) {
-            let pairs = self.0.query_pairs().map(|(name, value)| {
-                if is_secret(&name) { (name, "hidden".into()) } else { (name, value) }
-            });
-            shown.query_pairs_mut().clear().extend_pairs(pairs);
-        }
-        shown.fmt(formatter)
-    }
-}
-
 impl Fetcher {
     pub fn new() -> Result<Self, reqwest::Error> {
         // A feed may move to another site, but may not point us at an address that only we can reach.
         let policy = |attempt: redirect::Attempt<'_>| {
-            let is_named = matches!(attempt.url().host(), Some(Host::Domain(name)) if name.contains('.') && !name.ends_with(".localhost") && !name.ends_with(".internal"));
             if attempt.previous().len() > 5 {
                 attempt.error("it redirects more than five times")
-            } else if is_named
+            } else if has_public_name(attempt.url())
                 || attempt
                     .previous()
                     .first()
@@ -179,7 +71,7 @@ impl Fetcher {
         address: &FeedAddress,
         validators: &Validators,
     ) -> Result<Fetched, reqwest::Error> {
-        let mut request = self.0.get(address.0.clone());
+        let mut request = self.0.get(address.as_str());
         for (header, value) in
             [(IF_NONE_MATCH, &validators.etag), (IF_MODIFIED_SINCE, &validators.last_modified)]
         {
@@ -212,5 +104,28 @@ impl Fetcher {
             }
         }
         Ok(Fetched::Body(body, validators))
+    }
+}
+
+fn has_public_name(url: &Url) -> bool {
+    let Some(Host::Domain(name)) = url.host() else { return false };
+    let name = name.trim_end_matches('.');
+    name.contains('.')
+        && ![".localhost", ".local", ".internal"].iter().any(|end| name.ends_with(end))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::has_public_name;
+
+    #[test]
+    fn a_local_name_is_known_with_or_without_its_final_dot() {
+        let is_public = |host: &str| has_public_name(&format!("http://{host}/").parse().unwrap());
+        assert!(is_public("example.com") && is_public("example.com."));
+        for host in
+            ["localhost", "localhost.", "a.localhost.", "a.local", "a.internal.", "127.1", "[::1]"]
+        {
+            assert!(!is_public(host), "{host}");
+        }
     }
 }

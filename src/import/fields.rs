@@ -1,7 +1,7 @@
 //! Which column holds which field of an article.
 
 use super::ImportError;
-use crate::article::quoted;
+use crate::quoted::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Field {
@@ -187,6 +187,9 @@ fn same_name(a: &str, b: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = char> {
         name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
     }
-    let first_letters_differ = matches!((a.bytes().next(), b.bytes().next()), (Some(x @ b'a'..=b'z'), Some(y @ b'a'..=b'z')) if x != y);
+    let first_letters_differ = matches!(
+        (a.bytes().next(), b.bytes().next()),
+        (Some(x @ b'a'..=b'z'), Some(y @ b'a'..=b'z')) if x != y
+    );
     a == b || (!first_letters_differ && letters(a).next().is_some() && letters(a).eq(letters(b)))
 }

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::batch::Collector;
+use super::collector::Collector;
 use super::fields::Origin;
 use super::lines::next_line;
 use super::row::Cell;

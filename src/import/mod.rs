@@ -3,7 +3,9 @@
 //! [`read`] streams a source into a [`Batch`] on disk. Only a source that was read to its end is
 //! ever written to the database, so a broken file changes nothing, and a slow one holds no lock.
 
+mod address;
 mod batch;
+mod collector;
 mod dates;
 mod decode;
 mod feed;
@@ -24,12 +26,13 @@ mod xml_repair;
 
 use std::io::{BufRead, Read, Seek};
 
+pub use self::address::FeedAddress;
 pub use self::batch::Batch;
-use self::batch::Collector;
+use self::collector::Collector;
 pub use self::dates::parse_time;
 use self::decode::Source;
 pub use self::feed::LARGEST_FEED;
-pub use self::fetch::{FeedAddress, Fetched, Fetcher, Validators, http_client};
+pub use self::fetch::{Fetched, Fetcher, Validators};
 pub use self::options::{Format, Options};
 pub use self::report::{ImportError, Report, RowNote};
 use crate::time::Time;

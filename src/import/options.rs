@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::ImportError;
-use crate::article::quoted;
+use crate::quoted::quoted;
 
 #[derive(Clone, Debug, Default, Args, Serialize, Deserialize, IntoParams)]
 #[serde(default, deny_unknown_fields)]

@@ -3,6 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+/// With more rows rejected than this, the file is surely not what the operator meant to import.
+const MOST_NOTES: usize = 100_000;
+
 /// What an import did.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[schema(as = ImportReport, examples(json!({
@@ -46,6 +49,30 @@ pub enum ImportError {
     /// Our own temporary file failed, not the source.
     #[error("a temporary file could not be used: {0}")]
     Scratch(String),
+}
+
+impl Report {
+    /// The rows that were not rejected.
+    pub fn accepted(&self) -> u64 {
+        self.created + self.updated + self.unchanged
+    }
+
+    pub(super) fn reject(&mut self, note: RowNote) -> Result<(), ImportError> {
+        if self.rejected.len() == MOST_NOTES {
+            let RowNote { row, reason, .. } = &self.rejected[0];
+            return Err(ImportError::Malformed(format!(
+                "more than {MOST_NOTES} rows were rejected, starting with row {row}: {reason}"
+            )));
+        }
+        self.rejected.push(note);
+        Ok(())
+    }
+
+    pub(super) fn note_repair(&mut self, note: RowNote) {
+        if self.repaired.len() < MOST_NOTES {
+            self.repaired.push(note);
+        }
+    }
 }
 
 impl ImportError {

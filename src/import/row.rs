@@ -8,8 +8,11 @@ use super::dates::parse_date;
 use super::fields::{Field, Origin};
 use super::numbers::parse_number;
 use super::reading::Readings;
-use crate::article::{Article, LONGEST_ID, check_id, hash, quoted};
+use crate::article::Article;
 use crate::dpp::unit_length;
+use crate::hash::hash;
+use crate::id::{LONGEST_ID, check_id};
+use crate::quoted::quoted;
 use crate::text::plain_text;
 use crate::time::Time;
 

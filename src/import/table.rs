@@ -3,11 +3,11 @@
 use std::io::BufRead;
 
 use super::ImportError;
-use super::batch::Collector;
+use super::collector::Collector;
 use super::fields::{Columns, Field, Origin};
 use super::records::{Record, Records};
 use super::row::Cell;
-use crate::article::quoted;
+use crate::quoted::quoted;
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 /// The header must be among this many first rows.

@@ -6,7 +6,8 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::{Error, Recommender};
-use crate::article::{Article, ArticleKey, StoredArticle, check_id};
+use crate::article::{Article, ArticleKey, StoredArticle};
+use crate::id::check_id;
 use crate::store::ArticleSearch;
 
 /// An article in the catalog.

@@ -1,7 +1,8 @@
 //! Why a request failed. Nothing has changed when one does.
 
-use crate::article::{Id, quoted};
+use crate::id::Id;
 use crate::import::ImportError;
+use crate::quoted::quoted;
 use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]

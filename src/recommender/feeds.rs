@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 
 use super::lease::exclusively;
 use super::{Error, Recommender};
-use crate::article::hash;
+use crate::hash::hash;
 use crate::import::{FeedAddress, Fetched, Fetcher, Format, LARGEST_FEED, Options, Validators};
 use crate::store::OnDeleted;
 use crate::time::{Span, Time};
@@ -168,10 +168,8 @@ impl Feeds {
                     .await
                 {
                     Ok(report) => {
-                        (state.entries, state.rejected) = (
-                            report.created + report.updated + report.unchanged,
-                            report.rejected.len(),
-                        );
+                        (state.entries, state.rejected) =
+                            (report.accepted(), report.rejected.len());
                         state.validators = validators;
                         tracing::info!(feed = %address, report.created, report.updated, rejected = state.rejected, "polled a feed");
                         None

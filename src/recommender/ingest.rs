@@ -4,7 +4,9 @@ use std::io::{Read, Seek};
 use std::sync::Arc;
 
 use super::{Error, Recommender, RequestKey, blocking};
-use crate::article::{Article, LONGEST_ID, hash};
+use crate::article::Article;
+use crate::hash::hash;
+use crate::id::LONGEST_ID;
 use crate::import::{self, Batch, Options, Report};
 use crate::store::{ImportTransaction, OnDeleted, Outcome, Store};
 use crate::time::Time;

@@ -1,9 +1,9 @@
 //! A flat map of a few hundred articles, by t-SNE (van der Maaten and Hinton, 2008) on a graph of
 //! nearest neighbours.
 
-use crate::article::hash;
 use crate::catalog::{Catalog, Slot};
 use crate::dpp::{Similarity, unit_length};
+use crate::hash::hash;
 use crate::ranking::largest;
 use crate::simd::dot;
 

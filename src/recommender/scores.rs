@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use super::error::check_length;
 use super::learning::Taste;
 use super::{Error, MOST_IDS, Recommender};
-use crate::article::Id;
 use crate::catalog::Scorer;
+use crate::id::Id;
 
 /// Scores in the order asked for.
 #[derive(Debug, Serialize, ToSchema)]

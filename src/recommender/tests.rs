@@ -8,7 +8,7 @@ use rand::rngs::ChaCha8Rng;
 use serde_json::{Value, json};
 
 use super::{DrawRequest, Feedback, Recommender, Set, UserSettings};
-use crate::article::Id;
+use crate::id::Id;
 use crate::import::{Options, Report};
 use crate::settings::{Preset, Settings};
 use crate::testing::{NOW, TestDatabase};
@@ -75,7 +75,7 @@ impl Service {
 fn topical(day: usize, count: usize) -> Value {
     let article = |number: usize| {
         let (topic, pick) =
-            (number % 4, |salt: usize, among: u64| crate::article::hash(&(number, salt)) % among);
+            (number % 4, |salt: usize, among: u64| crate::hash::hash(&(number, salt)) % among);
         let words = (0..6).map(|salt| format!("t{topic}w{}", pick(salt, 25))).chain([format!(
             "day{}x{}",
             day / 5,

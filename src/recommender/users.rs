@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::error::check_length;
 use super::learning::Taste;
 use super::{Error, Recommender, user_key};
-use crate::article::quoted;
+use crate::quoted::quoted;
 use crate::settings::TasteRule;
 use crate::store::{User, UserChange};
 

@@ -52,7 +52,11 @@ pub(super) fn for_each_word(text: &str, mut visit: impl FnMut(&str)) {
 }
 
 pub(super) fn is_cjk(character: char) -> bool {
-    matches!(character, '\u{3041}'..='\u{30fa}' | '\u{30fc}' | '\u{3400}'..='\u{9fff}' | '\u{ac00}'..='\u{d7a3}' | '\u{20000}'..='\u{323af}')
+    matches!(
+        character,
+        '\u{3041}'..='\u{30fa}' | '\u{30fc}' | '\u{3400}'..='\u{9fff}'
+            | '\u{ac00}'..='\u{d7a3}' | '\u{20000}'..='\u{323af}'
+    )
 }
 
 fn characters_and_pairs(run: &str, visit: &mut impl FnMut(&str)) {

@@ -12,8 +12,9 @@ use rand::rngs::ChaCha8Rng;
 use serde_json::json;
 
 use super::Findings;
-use crate::article::{Article, hash};
+use crate::article::Article;
 use crate::dpp::{self, BinaryVectors, Context, Effort, Method, Sampler};
+use crate::hash::hash;
 use crate::text::Corpus;
 use crate::time::{Span, Time};
 

@@ -75,7 +75,7 @@ proptest! {
     #[test]
     fn any_input_gives_valid_articles_or_an_error(start in prop::sample::select(vec!["", "id,title,date\n", "[", "{\"id\":", "<rss><channel>"]), rest in PIECES, noise in prop::collection::vec(any::<u8>(), 0..3)) {
         for article in try_read([start.as_bytes(), rest.as_bytes(), &noise].concat(), &Options::default()).unwrap_or_default().0 {
-            prop_assert!(crate::article::check_id(&article.id).is_ok() && article.has_text() && !article.title.contains('\0'));
+            prop_assert!(crate::id::check_id(&article.id).is_ok() && article.has_text() && !article.title.contains('\0'));
         }
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::{DrawRequest, Set};
-use crate::article::{Id, check_id, quoted};
+use crate::id::{Id, check_id};
+use crate::quoted::quoted;
 use crate::recommender::error::check_length;
 use crate::recommender::{Error, Recommender};
 

@@ -8,7 +8,10 @@ use serde_json::json;
 use utoipa::{IntoParams, ToSchema};
 
 use super::Baseline;
-use crate::article::{ArticleKey, Id, hash, quoted};
+use crate::article::ArticleKey;
+use crate::hash::hash;
+use crate::id::Id;
+use crate::quoted::quoted;
 use crate::recommender::error::check_length;
 use crate::recommender::{Error, Recommender};
 use crate::settings::{Method, Repeats};

@@ -7,7 +7,8 @@ use utoipa::ToSchema;
 
 use super::lesson::{Lesson, united, vote_changes};
 use super::request::{Feedback, Resolved};
-use crate::article::{ArticleKey, quoted};
+use crate::article::ArticleKey;
+use crate::quoted::quoted;
 use crate::recommender::draw::{EMPTY_SET_ID, sequence_of};
 use crate::recommender::{Error, Recommender, RequestKey, View, user_key};
 use crate::store::{DailyTotals, FeedbackRecord, SetRecord, User, UserChange};

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Legacy;
 use super::lesson::Lesson;
-use crate::article::hash;
 use crate::catalog::{Label, Slot};
 use crate::dpp::add_mean_difference;
+use crate::hash::hash;
 use crate::ranking::largest;
 use crate::recommender::View;
 use crate::settings::{Settings, TasteRule};

@@ -4,7 +4,9 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::lesson::united;
-use crate::article::{ArticleKey, Id, quoted};
+use crate::article::ArticleKey;
+use crate::id::Id;
+use crate::quoted::quoted;
 use crate::recommender::error::check_length;
 use crate::recommender::{Error, Recommender};
 use crate::store::FeedbackRecord;

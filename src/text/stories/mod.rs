@@ -15,7 +15,8 @@ use self::clusters::{Graph, cluster, mean};
 use super::sparse::{Postings, Sparse, Sums};
 use super::vocabulary::{Vocabulary, sublinear};
 use super::{Quantized, Term, WIDTH};
-use crate::article::{ArticleKey, hash};
+use crate::article::ArticleKey;
+use crate::hash::hash;
 use crate::ranking::keep_largest;
 
 /// The terms that describe an article or a cluster.

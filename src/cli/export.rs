@@ -1,0 +1,38 @@
+//! `mdpp export`.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+
+use super::database::{DatabaseFlag, open_existing};
+use super::files::{NewFile, is_standard_stream};
+use super::terminal::tell;
+
+#[derive(Args)]
+pub struct Flags {
+    /// The new file, or - for standard output
+    #[arg(default_value = "-")]
+    file: PathBuf,
+    #[command(flatten)]
+    database: DatabaseFlag,
+}
+
+pub async fn run(flags: Flags) -> Result<()> {
+    let source = open_existing(&flags.database.location).await?;
+    let rows = if is_standard_stream(&flags.file) {
+        source.export(&mut BufWriter::new(std::io::stdout())).await?
+    } else {
+        let file = NewFile::new(&flags.file)?;
+        let mut output = BufWriter::new(File::create(file.partial())?);
+        let rows = source.export(&mut output).await?;
+        output.into_inner()?.sync_all()?;
+        file.finish()?;
+        rows
+    };
+    source.close().await;
+    tell(format_args!("Exported {rows} rows"));
+    Ok(())
+}

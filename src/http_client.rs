@@ -1,0 +1,19 @@
+//! The client for feeds, and for the commands that call a server.
+
+use reqwest::{Client, ClientBuilder};
+
+/// On a machine without certificate authorities, the client still speaks plain HTTP.
+pub fn http_client(
+    configure: impl Fn(ClientBuilder) -> ClientBuilder,
+) -> Result<Client, reqwest::Error> {
+    #[allow(
+        deprecated,
+        reason = "sqlx uses ring too, and the other provider doubles the C to compile"
+    )]
+    let provider = rustls::crypto::ring::default_provider();
+    // Fails only if a provider is installed already, which is as good.
+    let _ = provider.install_default();
+    let builder =
+        || configure(Client::builder().user_agent(concat!("mdpp/", env!("CARGO_PKG_VERSION"))));
+    builder().build().or_else(|_| builder().tls_certs_only([]).build())
+}
