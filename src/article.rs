@@ -36,7 +36,7 @@ pub struct StoredArticle {
     pub revision: i64,
     /// When it was published, or first seen if it came without a believable date.
     pub dated_at: Time,
-    /// A deleted article stays, unseen, so that what it taught readers can be rebuilt.
+    /// A deleted article stays, unseen, so that what it taught users can be rebuilt.
     pub deleted: bool,
     pub article: Article,
 }

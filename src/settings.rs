@@ -17,7 +17,7 @@ pub struct Settings {
     pub taste: TasteRule,
     /// The age at which freshness halves an article's quality.
     pub half_life: Option<Span>,
-    /// How much other readers' clicks count; 0 for not at all.
+    /// How much other users' clicks count; 0 for not at all.
     pub popularity: f64,
     pub repeats: Repeats,
     pub method: Method,
@@ -28,7 +28,7 @@ pub struct Settings {
     /// δ.
     pub ridge: f64,
     pub diversity: f64,
-    /// For readers who have declared none.
+    /// For users who have declared none.
     pub timezone: TimeZone,
     pub max_age: Option<Span>,
     pub retention: Option<Span>,
@@ -42,7 +42,7 @@ pub enum Preset {
     Paper,
 }
 
-/// How a reader's feedback reaches the draw.
+/// How a user's feedback reaches the draw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ValueEnum)]
 pub enum TasteRule {
     /// Recent feedback counts most and its effect is bounded; dislikes and wholly clicked sets teach
@@ -51,7 +51,7 @@ pub enum TasteRule {
     Stored,
 }
 
-/// Whether a reader may be shown an article again. `refill`: only once the unseen articles run
+/// Whether a user may be shown an article again. `refill`: only once the unseen articles run
 /// out. `never`: no. `allow`: any article outside the previous set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, ValueEnum)]
 #[serde(rename_all = "snake_case")]

@@ -31,7 +31,7 @@ def main() -> None:
     client = AuthenticatedClient(url, token=os.environ.get("MDPP_API_KEY", "none"))
 
     report = checked(import_articles.sync(client=client, body=ARTICLES))
-    print(f"{report.created} new articles, {len(report.rejected)} refused")
+    print(f"{report.created} new articles, {len(report.rejected)} rejected")
     for user, interests in SUBSCRIBERS.items():
         checked(put_user.sync(user, client=client, body=UserSettings(interests=interests)))
 

@@ -65,7 +65,7 @@ impl Access {
             (_, true) if self == Self::Client => Ok(()),
             (_, true) => Err(Problem::new(
                 StatusCode::FORBIDDEN,
-                "the client key can only draw one reader's sets and send feedback; use the admin key",
+                "the client key can only draw one user's sets and send feedback; use the admin key",
             )),
             _ => Err(Problem::new(StatusCode::UNAUTHORIZED, "the key is not one of this server's")),
         }

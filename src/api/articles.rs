@@ -42,7 +42,7 @@ struct NewArticle {
     quality: Option<f64>,
     /// Replaces the similarity vector φ. All articles' embeddings must have one length.
     embedding: Option<Vec<f64>>,
-    /// Replaces the features f that readers' tastes are learned on. All must have one length.
+    /// Replaces the features f that users' tastes are learned on. All must have one length.
     features: Option<Vec<f64>>,
     /// Handed back as it is. It never influences the model.
     #[schema(value_type = Option<Object>)]
@@ -168,7 +168,7 @@ pub(super) async fn get_article(
 
 /// Delete an article
 ///
-/// It vanishes from every route, sets already drawn included. What it taught readers stays, and a
+/// It vanishes from every route, sets already drawn included. What it taught users stays, and a
 /// late click on it is no error. Sending it again restores it; a polled feed does not.
 #[utoipa::path(
     delete, path = "/v1/articles/{id}", tag = "articles",

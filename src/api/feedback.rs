@@ -10,7 +10,7 @@ use crate::recommender::{Feedback, FeedbackAnswer};
 
 /// Send feedback
 ///
-/// Teaches the service what a reader prefers, from the next set on. Clicks on a set may come
+/// Teaches the service what a user prefers, from the next set on. Clicks on a set may come
 /// together, one by one, twice or days late, with the same result. Without a `set_id` each call is
 /// a lesson of its own, so send an `Idempotency-Key` if you may retry.
 #[utoipa::path(

@@ -37,7 +37,7 @@ pub(super) async fn observe(State(app): State<Shared>, request: Request, next: N
     let headers = response.headers_mut();
     headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    // A set belongs to one reader, and may lose an article at any time.
+    // A set belongs to one user, and may lose an article at any time.
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     response
 }

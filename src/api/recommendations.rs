@@ -13,7 +13,7 @@ use super::{Problem, Shared};
 use crate::id::Id;
 use crate::recommender::{Comparison, DrawRequest, Set};
 
-/// The readers of a newsletter run.
+/// The users of a newsletter run.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"users": ["u1", "u2"], "options": {"k": 5}})))]
@@ -24,7 +24,7 @@ pub(super) struct Batch {
     options: DrawRequest,
 }
 
-/// One set for each reader, in the order asked for.
+/// One set for each user, in the order asked for.
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({"sets": []})))]
 pub(super) struct BatchAnswer {
@@ -38,8 +38,8 @@ impl QueryShape for DrawRequest {
 
 /// Get the set of the day
 ///
-/// It is drawn on the first request and is the same from then on: one set for each reader, day and
-/// choice of options. An unknown reader is created. Repeat a list's parameter for each entry.
+/// It is drawn on the first request and is the same from then on: one set for each user, day and
+/// choice of options. An unknown user is created. Repeat a list's parameter for each entry.
 #[utoipa::path(
     get, path = "/v1/users/{user}/recommendations", tag = "recommendations", params(DrawRequest),
     responses((status = 200, description = "The set", body = Set)),
@@ -59,7 +59,7 @@ pub(super) async fn get_recommendations(
 
 /// Draw the next set now
 ///
-/// For "show more". The new set avoids the reader's previous one and takes its place as such; the
+/// For "show more". The new set avoids the user's previous one and takes its place as such; the
 /// set of the day stays as it is.
 #[utoipa::path(
     post, path = "/v1/users/{user}/recommendations", tag = "recommendations", params(SentKey), request_body = Option<DrawRequest>,
@@ -73,9 +73,9 @@ pub(super) async fn draw_recommendations(
     once(&app, key, app.recommender.next_set(&user, &request, key)).await
 }
 
-/// Get the sets of the day for many readers
+/// Get the sets of the day for many users
 ///
-/// Gives each reader what the single route would, drawing on all cores. Sets already drawn are not
+/// Gives each user what the single route would, drawing on all cores. Sets already drawn are not
 /// drawn again, so a failed call is safe to repeat.
 #[utoipa::path(
     post, path = "/v1/recommendations", tag = "recommendations", request_body = Batch,
@@ -93,7 +93,7 @@ pub(super) async fn batch_recommendations(
 
 /// Compare selection methods
 ///
-/// Shows what the reader would get next from the top k by score, an independent k-DPP and the
+/// Shows what the user would get next from the top k by score, an independent k-DPP and the
 /// Markov k-DPP, with a map of the catalog. Changes nothing.
 #[utoipa::path(
     post, path = "/v1/users/{user}/comparison", tag = "recommendations", request_body = Option<DrawRequest>,

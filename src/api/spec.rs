@@ -17,7 +17,7 @@ use super::problem::{MEDIA_TYPE, Problem};
         (name = "articles", description = "The catalog"),
         (name = "recommendations", description = "Drawing sets"),
         (name = "feedback", description = "Clicks and dislikes"),
-        (name = "users", description = "What is known about readers"),
+        (name = "users", description = "What is known about users"),
         (name = "operations", description = "Probes, metrics and status"),
     ),
     components(schemas(Problem))
@@ -48,7 +48,7 @@ pub fn specification() -> String {
 fn complete(route: &str, operation: &mut Value) {
     let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
     parameters.retain(|parameter| parameter["in"] != "path");
-    for (name, example, whose) in [("user", "u1", "reader's"), ("id", "a1", "article's")] {
+    for (name, example, whose) in [("user", "u1", "user's"), ("id", "a1", "article's")] {
         if route.contains(&format!("{{{name}}}")) {
             let description =
                 format!("The {whose} id: up to 512 bytes without control characters.");
@@ -79,7 +79,7 @@ fn complete(route: &str, operation: &mut Value) {
             needs_key,
             "The key may not do this; or, with no key set, the Host or Origin is foreign",
         ),
-        (404, route.contains('{'), "There is no such article, reader or set"),
+        (404, route.contains('{'), "There is no such article, user or set"),
         (408, has_body, "The body came too slowly"),
         (
             409,

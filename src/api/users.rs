@@ -36,12 +36,12 @@ impl QueryShape for Paging {
     const LITERALS: &[&str] = &["limit"];
 }
 
-/// Get a reader
+/// Get a user
 ///
-/// What the reader has declared and taught, as numbers and in words.
+/// What the user has declared and taught, as numbers and in words.
 #[utoipa::path(
     get, path = "/v1/users/{user}", tag = "users",
-    responses((status = 200, description = "The reader", body = UserView)),
+    responses((status = 200, description = "The user", body = UserView)),
 )]
 pub(super) async fn get_user(
     State(app): State<Shared>,
@@ -52,10 +52,10 @@ pub(super) async fn get_user(
 
 /// Declare interests and a time zone
 ///
-/// Creates the reader if need be. What the reader has taught stays as it is.
+/// Creates the user if need be. What the user has taught stays as it is.
 #[utoipa::path(
     put, path = "/v1/users/{user}", tag = "users", request_body = UserSettings,
-    responses((status = 200, description = "The reader", body = UserView)),
+    responses((status = 200, description = "The user", body = UserView)),
 )]
 pub(super) async fn put_user(
     State(app): State<Shared>,
@@ -65,9 +65,9 @@ pub(super) async fn put_user(
     Ok(Json(app.recommender.declare(&user, &settings).await?))
 }
 
-/// Erase a reader
+/// Erase a user
 ///
-/// Removes the reader, their sets and their feedback for good.
+/// Removes the user, their sets and their feedback for good.
 #[utoipa::path(
     delete, path = "/v1/users/{user}", tag = "users",
     responses((status = 204, description = "Erased")),
@@ -80,10 +80,10 @@ pub(super) async fn delete_user(
     Ok(StatusCode::NO_CONTENT)
 }
 
-/// Score articles for a reader
+/// Score articles for a user
 ///
-/// Gives ln q of each article, for ranking a list of your own. Changes nothing; an unknown reader
-/// gets a new reader's scores.
+/// Gives ln q of each article, for ranking a list of your own. Changes nothing; an unknown user
+/// gets a new user's scores.
 #[utoipa::path(
     post, path = "/v1/users/{user}/scores", tag = "users", request_body = ScoreRequest,
     responses((status = 200, description = "The scores", body = Scores)),
@@ -96,9 +96,9 @@ pub(super) async fn score_articles(
     repeatable(&app, key, app.recommender.scores(&user, request.articles)).await
 }
 
-/// Get a reader's history
+/// Get a user's history
 ///
-/// Pages through the reader's sets and feedback, newest first.
+/// Pages through the user's sets and feedback, newest first.
 #[utoipa::path(
     get, path = "/v1/users/{user}/history", tag = "users", params(Paging),
     responses((status = 200, description = "One page", body = History)),

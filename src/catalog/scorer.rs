@@ -1,4 +1,4 @@
-//! The quality pass: one reader's θ·f for every article (Eq. 31).
+//! The quality pass: one user's θ·f for every article (Eq. 31).
 
 use super::chunk::{CHUNK, Chunk, FeatureSource, Rows};
 use super::labels::LabelSet;
@@ -9,7 +9,7 @@ use crate::text::{Quantized, WIDTH};
 /// While Σ|θ·f| stays below this, single-precision features move ln q by under 10⁻⁵.
 const NARROW_LIMIT: f64 = 150.0;
 
-/// What a reader adds to ln q: `weights`·f − `center`, squashed to within ±`bound` if there is one,
+/// What a user adds to ln q: `weights`·f − `center`, squashed to within ±`bound` if there is one,
 /// plus the weights of the article's labels.
 #[derive(Clone, Debug, Default)]
 pub struct Preference {

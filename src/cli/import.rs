@@ -16,7 +16,7 @@ use crate::time::Clock;
 
 #[derive(Args)]
 pub struct Flags {
-    /// The files, or - for standard input. Each is imported whole, less its refused rows, or not at all
+    /// The files, or - for standard input. Each is imported whole, less its rejected rows, or not at all
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -84,7 +84,7 @@ pub(super) async fn import_file(store: &Store, file: &Path) -> Result<()> {
         format!("{} could not be imported (`mdpp import` has more options)", file.display())
     })?;
     say(describe(file, &report));
-    ensure!(!is_all_rejected(&report), "every row of {} was refused", file.display());
+    ensure!(!is_all_rejected(&report), "every row of {} was rejected", file.display());
     Ok(())
 }
 
@@ -129,7 +129,7 @@ fn describe(file: &Path, report: &Report) -> String {
     let Report { created, updated, unchanged, rejected, repaired, ignored_columns, notes, dry_run } =
         report;
     let mut lines = Vec::new();
-    for (verb, rows) in [("repaired", repaired), ("refused", rejected)] {
+    for (verb, rows) in [("repaired", repaired), ("rejected", rejected)] {
         let id =
             |id: &Option<String>| id.as_ref().map_or_else(String::new, |id| format!(" ({id:?})"));
         lines.extend(

@@ -30,7 +30,7 @@ pub struct ModelFlags {
     /// The age at which quality is halved, or "off" [news: 3d, paper: off]
     #[arg(long, env = "MDPP_HALF_LIFE", value_name = "SPAN", value_parser = span_or_off)]
     half_life: Option<Span>,
-    /// How much other readers' clicks count [news: 1, paper: 0]
+    /// How much other users' clicks count [news: 1, paper: 0]
     #[arg(long, env = "MDPP_POPULARITY", value_name = "X", value_parser = within(0.0..=10.0))]
     popularity: Option<f64>,
     /// The learning rate η of Eq. 32 [news: 1, paper: 2]
@@ -54,7 +54,7 @@ pub struct ModelFlags {
     /// The ridge δ in the similarity, from 0.0001 to 1 [default: 0.001]
     #[arg(long, env = "MDPP_RIDGE", value_name = "X", value_parser = within(1e-4..=1.0))]
     ridge: Option<f64>,
-    /// The time zone of readers who declare none [default: UTC]
+    /// The time zone of users who declare none [default: UTC]
     #[arg(long, env = "MDPP_TIMEZONE", value_name = "NAME", value_parser = |name: &str| TimeZone::get(name))]
     timezone: Option<TimeZone>,
     /// Articles expire at this age, as in 14d [default: off]

@@ -1,4 +1,4 @@
-//! One reader's next set under three methods, without changing the reader.
+//! One user's next set under three methods, without changing the user.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -16,7 +16,7 @@ const MAP_SAMPLE: usize = 400;
 /// The cosine above which two articles are taken for one story.
 const SAME_STORY: f64 = 0.9;
 
-/// What a reader would get next under top-k, an independent k-DPP and the Markov k-DPP.
+/// What a user would get next under top-k, an independent k-DPP and the Markov k-DPP.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(examples(json!({
     "previous": ["a2"],
@@ -24,7 +24,7 @@ const SAME_STORY: f64 = 0.9;
     "map": [{"id": "a2", "title": "Rowers win gold", "category": "Sport", "x": 0.2, "y": 0.7}]
 })))]
 pub struct Comparison {
-    /// The articles of the reader's last set.
+    /// The articles of the user's last set.
     pub previous: Vec<String>,
     pub sets: Vec<ComparedSet>,
     /// A sample of the catalog that includes every set, with like articles near each other.

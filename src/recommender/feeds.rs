@@ -37,7 +37,7 @@ pub struct FeedStatus {
     pub error: Option<String>,
     /// Failed polls in a row.
     pub failures: u32,
-    /// The entries taken, and refused, when the feed last changed.
+    /// The entries taken, and rejected, when the feed last changed.
     pub entries: u64,
     pub rejected: usize,
     #[schema(format = DateTime)]

@@ -11,7 +11,7 @@ use crate::article::ArticleKey;
 use crate::settings::Method;
 use crate::store::{FeedbackRecord, Sequence, SetRecord};
 
-/// A reader's sets and feedback, newest first.
+/// A user's sets and feedback, newest first.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(examples(json!({"next": null, "items": [{
     "set_id": "1-5f0c2a9be37d", "day": "2026-03-04", "method": "mkdpp", "created_at": "2026-03-04T08:00:00Z",

@@ -16,7 +16,7 @@ pub struct Scores {
     pub scores: Vec<Score>,
 }
 
-/// One article's score for one reader.
+/// One article's score for one user.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Score {
     pub id: String,
@@ -26,7 +26,7 @@ pub struct Score {
 }
 
 impl Recommender {
-    /// An unknown user gets a new reader's scores, and is not created.
+    /// An unknown user gets a new user's scores, and is not created.
     pub async fn scores(&self, user_id: &str, ids: Vec<Id>) -> Result<Scores, Error> {
         check_length("articles", ids.len(), MOST_IDS)?;
         let user = self.user_or_new(user_id).await?;

@@ -87,7 +87,7 @@ fn topical(day: usize, count: usize) -> Value {
 }
 
 #[tokio::test]
-async fn the_day_turns_at_the_readers_own_midnight() {
+async fn the_day_turns_at_the_users_own_midnight() {
     let service = Service::news().await;
     service.import(topical(0, 80)).await;
     service
@@ -200,7 +200,7 @@ async fn over_a_year_with_retention_the_catalog_and_file_level_off_and_tastes_st
     let (mut sizes, mut liked_lately) = (Vec::new(), 0);
     for day in 0..365 {
         service.import(topical(day, 40)).await;
-        // One reader reads every day; the other stops after the first ten.
+        // One user reads every day; the other stops after the first ten.
         for user in ["daily", "lapsed"].into_iter().take(if day < 10 { 2 } else { 1 }) {
             let set = service.today(user).await;
             liked_lately += if day >= 355 { liked(&set) } else { 0 };

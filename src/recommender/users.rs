@@ -18,7 +18,7 @@ const LONGEST_INTEREST: usize = 200;
 const LEARNED_LABELS: usize = 4;
 const LEARNED_INTERESTS: usize = 10;
 
-/// What the service knows about a reader.
+/// What the service knows about a user.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = User, examples(json!({
     "user": "u1", "theta": [0.4, -0.4], "theta_labels": {"category:travel": 0.9}, "previous": ["a1"],
@@ -40,14 +40,14 @@ pub struct UserView {
     pub sets: usize,
 }
 
-/// What a reader declares. A field that is left out stays as it is.
+/// What a user declares. A field that is left out stays as it is.
 #[derive(Debug, Default, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"interests": ["cycling", "Science"], "timezone": "Europe/Lisbon"})))]
 pub struct UserSettings {
     /// Words, phrases, categories, tags or sources. They shape sets from the first one on.
     pub interests: Option<Vec<String>>,
-    /// An IANA name. It decides when the reader's day begins.
+    /// An IANA name. It decides when the user's day begins.
     pub timezone: Option<String>,
 }
 

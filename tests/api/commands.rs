@@ -19,7 +19,7 @@ async fn an_import_reaches_a_running_server_by_its_database_or_over_http() {
     assert!(fail(&to_server).contains("401"));
     let report = run(&[&to_server[..], &["--api-key", "key"]].concat());
     assert!(
-        ["1 created", "row 3 (\"2\") refused", "author"].iter().all(|part| report.contains(part)),
+        ["1 created", "row 3 (\"2\") rejected", "author"].iter().all(|part| report.contains(part)),
         "{report}"
     );
 

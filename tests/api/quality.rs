@@ -15,7 +15,7 @@ async fn read(server: &Server, user: &str, category: &str, days: u64, counted: u
     liked
 }
 
-/// The sample with eight versions of each article, so that a reader does not run out.
+/// The sample with eight versions of each article, so that a user does not run out.
 fn plenty() -> Value {
     let version = |article: &Value, number: usize| {
         let words: Vec<&str> =
@@ -31,7 +31,7 @@ fn plenty() -> Value {
 }
 
 #[tokio::test]
-async fn readers_of_opposite_topics_get_their_own_keep_some_variety_and_can_change() {
+async fn users_of_opposite_topics_get_their_own_keep_some_variety_and_can_change() {
     let server = Server::with(&[], plenty()).await;
     // Chance gives 5 of 40.
     for (user, category) in [("a", "Sport"), ("b", "Health")] {
@@ -132,7 +132,7 @@ async fn a_disliked_article_never_returns_and_its_like_scores_lower() {
 }
 
 #[tokio::test]
-async fn many_readers_make_an_article_popular_and_one_reader_cannot() {
+async fn many_users_make_an_article_popular_and_one_user_cannot() {
     let titled = |id: &str| json!({"id": id, "title": id});
     let server =
         Server::with(&[], json!(["hit", "pushed", "dull", "other", "unseen"].map(titled))).await;

@@ -23,7 +23,7 @@ async fn sees(server: &Server, total: usize) {
 }
 
 #[tokio::test]
-async fn a_reader_has_one_set_a_day_one_chain_and_no_lost_update() {
+async fn a_user_has_one_set_a_day_one_chain_and_no_lost_update() {
     let servers = pair().await;
     servers[0].post("/v1/articles", vectors(400, 40)).await.ok();
     sees(&servers[1], 400).await;

@@ -224,7 +224,7 @@ async fn a_longer_memory_keeps_that_many_sets_apart() {
 }
 
 #[tokio::test]
-async fn a_batch_gives_each_reader_their_set_of_the_day() {
+async fn a_batch_gives_each_user_their_set_of_the_day() {
     let server = Server::with_sample(&[]).await;
     let users: Vec<String> = (0..300).map(|number| format!("u{}", number % 299)).collect();
     let answer =

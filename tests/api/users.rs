@@ -1,4 +1,4 @@
-//! Readers' settings, history and erasure.
+//! Users' settings, history and erasure.
 
 use std::sync::Arc;
 

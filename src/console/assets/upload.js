@@ -62,10 +62,10 @@ export function uploadPanel(changed) {
 
 function describe(name, report) {
   const rows = [
-    ...report.rejected.map((note) => [note.row, note.id ?? "", `Refused: ${note.reason}`]),
+    ...report.rejected.map((note) => [note.row, note.id ?? "", `Rejected: ${note.reason}`]),
     ...report.repaired.map((note) => [note.row, note.id ?? "", `Repaired: ${note.reason}`]),
   ];
-  const counts = `${report.created} created, ${report.updated} updated, ${report.unchanged} unchanged, ${report.rejected.length} refused`;
+  const counts = `${report.created} created, ${report.updated} updated, ${report.unchanged} unchanged, ${report.rejected.length} rejected`;
   return html(
     "div",
     {},

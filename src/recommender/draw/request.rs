@@ -32,12 +32,12 @@ pub struct DrawRequest {
     #[schema(minimum = 1, maximum = 200)]
     #[param(minimum = 1, maximum = 200)]
     pub k: Option<usize>,
-    /// The day that the set belongs to; today in the reader's time zone unless given.
+    /// The day that the set belongs to; today in the user's time zone unless given.
     #[serde(deserialize_with = "day")]
     #[schema(value_type = Option<String>, format = Date)]
     #[param(value_type = Option<String>, format = Date)]
     pub day: Option<Date>,
-    /// Makes the draw repeatable for the same reader, history and catalog.
+    /// Makes the draw repeatable for the same user, history and catalog.
     pub seed: Option<u64>,
     /// Only articles in one of these categories.
     #[serde(deserialize_with = "one_or_many")]

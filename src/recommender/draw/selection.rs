@@ -223,9 +223,9 @@ impl Selection {
             );
         }
         let spent = match self.settings.repeats {
-            Repeats::Never => "have been shown to this reader (repeats is never)",
-            Repeats::Refill => "have been clicked or disliked by this reader",
-            Repeats::Allow => "were in this reader's previous set, too close to it, or disliked",
+            Repeats::Never => "have been shown to this user (repeats is never)",
+            Repeats::Refill => "have been clicked or disliked by this user",
+            Repeats::Allow => "were in this user's previous set, too close to it, or disliked",
         };
         format!(
             "only {found} of the {} articles asked for are eligible; the others {}{spent}",

@@ -12,7 +12,7 @@ use crate::store::{Card, ItemRecord, Sequence, SetRecord};
 /// The id of every set without articles. Such a set is not stored.
 pub const EMPTY_SET_ID: &str = "empty";
 
-/// A reader's articles, in reading order.
+/// A user's articles, in reading order.
 #[derive(Clone, Debug, Serialize, ToSchema)]
 #[schema(as = RecommendationSet, examples(json!({
     "set_id": "1-5f0c2a9be37d", "user": "u1", "day": "2026-03-04", "method": "mkdpp", "short": null, "diversity": 0.91,
@@ -53,11 +53,11 @@ pub struct Item {
     pub published_at: String,
     #[schema(value_type = Option<Object>)]
     pub metadata: Option<Box<RawValue>>,
-    /// ln q for this reader when the set was drawn.
+    /// ln q for this user when the set was drawn.
     pub score: f64,
-    /// Why it suits this reader, in a few words.
+    /// Why it suits this user, in a few words.
     pub reason: String,
-    /// Whether the reader has had it in an earlier set.
+    /// Whether the user has had it in an earlier set.
     pub repeat: bool,
     pub pinned: bool,
 }

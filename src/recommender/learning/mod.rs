@@ -1,4 +1,4 @@
-//! Feedback, and what it teaches about a reader.
+//! Feedback, and what it teaches about a user.
 
 mod feedback;
 mod legacy;

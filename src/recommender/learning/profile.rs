@@ -1,4 +1,4 @@
-//! What a reader's feedback adds up to: θ, and the faded sums behind the bounded taste.
+//! What a user's feedback adds up to: θ, and the faded sums behind the bounded taste.
 //!
 //! Feedback is always added in the order of its sets, and never subtracted, so the result does not
 //! depend on the order in which clicks arrived.
@@ -218,7 +218,7 @@ impl Taught {
 }
 
 impl Evidence {
-    /// By how many clicks a list fell short of the reader's habit, beyond what chance explains.
+    /// By how many clicks a list fell short of the user's habit, beyond what chance explains.
     fn letdown(&self, clicks: f64, passes: f64) -> f64 {
         let expected = self.clicks / (self.views + 10.0) * (clicks + passes).min(10.0);
         (expected - expected.sqrt() - clicks).max(0.0)
@@ -234,7 +234,7 @@ impl Evidence {
     }
 }
 
-/// Bounds a profile's size for readers who meet thousands of tags.
+/// Bounds a profile's size for users who meet thousands of tags.
 fn trim<Value>(labels: &mut BTreeMap<Label, Value>, size: impl Fn(&Value) -> f64) {
     if labels.len() > MOST_LABELS {
         let kept = largest(labels.keys().cloned(), MOST_LABELS * 4 / 5, |key| size(&labels[key]));

@@ -13,7 +13,7 @@ use crate::store::FeedbackRecord;
 
 const MOST_ARTICLES: usize = 10_000;
 
-/// What a reader did. Send `set_id` for a set that was drawn here, `shown` for a list of your own,
+/// What a user did. Send `set_id` for a set that was drawn here, `shown` for a list of your own,
 /// or neither for reads outside any list.
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

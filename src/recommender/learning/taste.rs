@@ -1,4 +1,4 @@
-//! From what a reader has taught and declared to what their draws add to ln q.
+//! From what a user has taught and declared to what their draws add to ln q.
 
 use super::Taught;
 use crate::catalog::{Label, LabelId, LabelKind, Preference};
@@ -6,7 +6,7 @@ use crate::recommender::View;
 use crate::settings::{Settings, TasteRule};
 use crate::simd::{add_scaled, dot, squash};
 
-/// The spread of the features' effect on ln q over the catalog, once a reader has clicked enough.
+/// The spread of the features' effect on ln q over the catalog, once a user has clicked enough.
 const GAIN: f64 = 1.1;
 /// How much of that gain gives way where categories tell the articles apart.
 const YIELD_TO_CATEGORIES: f64 = 0.6;
@@ -16,7 +16,7 @@ const FEATURE_BOUND: f64 = 2.5;
 /// A label's click rate is measured against this one.
 const USUAL_CLICK_RATE: f64 = 0.1;
 const LABEL_PRIOR: f64 = 0.3;
-/// The benefit of the doubt for labels that a reader has seldom been shown.
+/// The benefit of the doubt for labels that a user has seldom been shown.
 const OPTIMISM: f64 = 0.7;
 /// A declared interest counts as this many clicks, and does not fade.
 const DECLARED_CLICKS: f64 = 2.0;
@@ -24,7 +24,7 @@ const DECLARED_CLICKS: f64 = 2.0;
 pub struct Taste {
     pub preference: Preference,
     pub declared: Vec<Declared>,
-    /// The labels that the reader clicks more than usual, favourite first.
+    /// The labels that the user clicks more than usual, favourite first.
     pub liked_labels: Vec<LabelId>,
 }
 

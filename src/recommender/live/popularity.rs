@@ -1,4 +1,4 @@
-//! What readers click: each article's clicks against those that an average article would have got
+//! What users click: each article's clicks against those that an average article would have got
 //! in the same lists.
 
 use foldhash::HashMap;
@@ -13,7 +13,7 @@ const HALF_LIFE: Span = Span::days(1);
 pub const BALLOT_LIFE: Span = Span::days(7);
 /// Counts also halve with each this many expected clicks, so a busy article follows its latest form.
 const HALF_LIFE_IN_CLICKS: f32 = 10.0;
-/// Added to both counts. A new article starts at average, and one reader moves ln q by under 0.3.
+/// Added to both counts. A new article starts at average, and one user moves ln q by under 0.3.
 const PRIOR_CLICKS: f32 = 10.0;
 const GAIN: f32 = 3.0;
 const BOUND: f32 = 3.0;

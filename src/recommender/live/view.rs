@@ -1,4 +1,4 @@
-//! A catalog at one moment, with the part of each article's quality that all readers share.
+//! A catalog at one moment, with the part of each article's quality that all users share.
 
 use std::sync::Arc;
 
