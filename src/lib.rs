@@ -38,6 +38,8 @@ mod hash;
 mod http_client;
 mod id;
 mod import;
+#[cfg(test)]
+mod layers;
 mod quoted;
 mod ranking;
 mod recommender;

@@ -1,6 +1,6 @@
 //! What the unit tests share.
 
-#[path = "../tests/support/database.rs"]
+#[path = "../tests/api/support/database.rs"]
 mod database;
 
 use std::io::Cursor;

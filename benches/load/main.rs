@@ -9,7 +9,6 @@
 mod catalogs;
 mod client;
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -19,7 +18,7 @@ use serde_json::{Value, json};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
 use sqlx::{Connection as _, SqliteConnection};
 
-use crate::catalogs::{SMALL, corpus, week};
+use crate::catalogs::Corpora;
 use crate::client::Server;
 
 const CONNECTIONS: usize = 64;
@@ -28,12 +27,8 @@ const READERS: usize = 1_000;
 
 #[derive(Parser)]
 struct Flags {
-    /// A corpus of full texts with categories, of which 1,427 are used [default: synthetic]
-    #[arg(long)]
-    small: Option<PathBuf>,
-    /// A corpus of some 50,000 titles with categories [default: synthetic]
-    #[arg(long)]
-    large: Option<PathBuf>,
+    #[command(flatten)]
+    corpora: Corpora,
     /// Also watch memory while this many users get a set each
     #[arg(long, default_value_t = 0)]
     users: usize,
@@ -45,9 +40,9 @@ struct Flags {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
     let flags = Flags::parse();
-    let small = week(&corpus(flags.small.as_deref(), SMALL, 150)?);
+    let small = flags.corpora.small()?;
     println!("{}", throughput(&small).await?);
-    println!("{}", latency(&corpus(flags.large.as_deref(), 51_282, 9)?).await?);
+    println!("{}", latency(&flags.corpora.large()?).await?);
     if flags.users > 0 {
         println!("{}", many_users(&small, flags.users).await?);
     }

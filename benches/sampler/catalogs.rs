@@ -1,6 +1,6 @@
 //! The articles that the cases run on.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use mdpp::rand::rngs::ChaCha8Rng;
@@ -8,11 +8,34 @@ use mdpp::rand::{RngExt, SeedableRng};
 use mdpp::workbench::{self, Input, Workbench};
 
 /// The size of the paper's week.
-pub const SMALL: usize = 1_427;
+const SMALL: usize = 1_427;
 const FEATURES: usize = 16;
 
+#[derive(clap::Args)]
+pub struct Corpora {
+    /// A corpus of full texts with categories, of which 1,427 are used [default: synthetic]
+    #[arg(long)]
+    small: Option<PathBuf>,
+    /// A corpus of some 50,000 titles with categories [default: synthetic]
+    #[arg(long)]
+    large: Option<PathBuf>,
+}
+
+impl Corpora {
+    /// An even sample of the size of the paper's week.
+    pub fn small(&self) -> Result<Vec<Input>> {
+        let articles = corpus(self.small.as_deref(), SMALL, 150)?;
+        let count = SMALL.min(articles.len());
+        Ok((0..count).map(|at| articles[at * articles.len() / count].clone()).collect())
+    }
+
+    pub fn large(&self) -> Result<Vec<Input>> {
+        corpus(self.large.as_deref(), 51_282, 9)
+    }
+}
+
 /// The file's articles or, without one, `count` of `words` made-up words each.
-pub fn corpus(file: Option<&Path>, count: usize, words: usize) -> Result<Vec<Input>> {
+fn corpus(file: Option<&Path>, count: usize, words: usize) -> Result<Vec<Input>> {
     if let Some(file) = file {
         return workbench::read(file);
     }
@@ -32,12 +55,6 @@ pub fn corpus(file: Option<&Path>, count: usize, words: usize) -> Result<Vec<Inp
         )
     };
     Ok((0..count).map(article).collect())
-}
-
-/// An even sample of the size of the paper's week.
-pub fn week(articles: &[Input]) -> Vec<Input> {
-    let count = SMALL.min(articles.len());
-    (0..count).map(|at| articles[at * articles.len() / count].clone()).collect()
 }
 
 /// `count` titles: the originals, and then halves of two of one category joined.

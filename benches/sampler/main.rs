@@ -13,18 +13,14 @@ use anyhow::Result;
 use clap::Parser;
 use mdpp::workbench::Workbench;
 
-use crate::catalogs::{SMALL, corpus, recombined, week, with_vectors};
+use crate::catalogs::{Corpora, recombined, with_vectors};
 
 type Build<'a> = &'a dyn Fn() -> Result<Workbench>;
 
 #[derive(Parser)]
 struct Flags {
-    /// A corpus of full texts with categories, of which 1,427 are used [default: synthetic]
-    #[arg(long)]
-    small: Option<PathBuf>,
-    /// A corpus of some 50,000 titles with categories [default: synthetic]
-    #[arg(long)]
-    large: Option<PathBuf>,
+    #[command(flatten)]
+    corpora: Corpora,
     /// Also run on a million articles, made from the large corpus
     #[arg(long)]
     million: bool,
@@ -41,8 +37,8 @@ struct Flags {
 
 fn main() -> Result<()> {
     let flags = Flags::parse();
-    let small = week(&corpus(flags.small.as_deref(), SMALL, 150)?);
-    let large = corpus(flags.large.as_deref(), 51_282, 9)?;
+    let small = flags.corpora.small()?;
+    let large = flags.corpora.large()?;
     let news = |articles: &[_]| Workbench::new("news", || articles.iter().cloned());
 
     let cases: [(&str, Build<'_>); 8] = [

@@ -1,9 +1,15 @@
 use proptest::prelude::*;
 
 use super::words::for_each_word;
-use super::{Corpus, Encoded, Features, Fit, Phi, Texts, plain_text};
-use crate::settings::Preset;
+use super::{
+    Corpus, Encoded, FeatureKind, Features, Fit, Phi, Recipe, SimilarityKind, Texts, plain_text,
+};
 use crate::testing::{property_config, sample};
+
+const NEWS: Recipe =
+    Recipe { similarity: SimilarityKind::Stories, features: FeatureKind::Latent, neighbors: 150 };
+const PAPER: Recipe =
+    Recipe { similarity: SimilarityKind::Neighbors, features: FeatureKind::Topics, ..NEWS };
 
 fn words(text: &str) -> Vec<String> {
     let mut words = Vec::new();
@@ -11,11 +17,10 @@ fn words(text: &str) -> Vec<String> {
     words
 }
 
-fn fit(preset: Preset, articles: &[(&str, &str)]) -> Fit {
+fn fit(recipe: Recipe, articles: &[(&str, &str)]) -> Fit {
     let mut texts = Texts::default();
     articles.iter().for_each(|(title, text)| texts.push(title, text));
-    Fit::new(preset.settings().recipe, &(0..articles.len() as u32).collect::<Vec<_>>(), texts)
-        .unwrap()
+    Fit::new(recipe, &(0..articles.len() as u32).collect::<Vec<_>>(), texts).unwrap()
 }
 
 fn cosine(a: &Encoded, b: &Encoded) -> f64 {
@@ -76,7 +81,7 @@ fn one_storys_articles_lie_close_and_others_apart_before_and_after_the_fit() {
     let articles = sample();
     let texts: Vec<_> = articles.iter().map(|article| (&*article.title, &*article.text)).collect();
     for fitted in [texts.len(), texts.len() * 4 / 5] {
-        let Fit { model, mut placer, mut encoded } = fit(Preset::News, &texts[..fitted]);
+        let Fit { model, mut placer, mut encoded } = fit(NEWS, &texts[..fitted]);
         encoded.extend(
             (fitted..texts.len())
                 .map(|at| model.encode(&mut placer, at as u32, texts[at].0, texts[at].1)),
@@ -100,9 +105,9 @@ fn one_storys_articles_lie_close_and_others_apart_before_and_after_the_fit() {
 
 #[test]
 fn articles_of_unseen_words_or_none_are_not_twins() {
-    for preset in [Preset::News, Preset::Paper] {
+    for recipe in [NEWS, PAPER] {
         for known in [&[][..], &[("Harbour bridge reopens", ""), ("Rowers win gold", "")]] {
-            let Fit { model, mut placer, .. } = fit(preset, known);
+            let Fit { model, mut placer, .. } = fit(recipe, known);
             let titles = ["zorbik quenth", "flarnel druvo", "!!!", "???"];
             let new: Vec<_> = (10..)
                 .zip(titles)
@@ -117,7 +122,7 @@ fn articles_of_unseen_words_or_none_are_not_twins() {
 fn latent_features_are_the_same_for_a_fitted_text_and_its_later_copy() {
     let articles = sample();
     let texts: Vec<_> = articles.iter().map(|article| (&*article.title, &*article.text)).collect();
-    let Fit { model, mut placer, encoded } = fit(Preset::News, &texts);
+    let Fit { model, mut placer, encoded } = fit(NEWS, &texts);
     let copy = model.encode(&mut placer, 999, texts[5].0, texts[5].1);
     assert!(
         matches!((&copy.features, &encoded[5].features), (Features::Latent(a), Features::Latent(b)) if a == b && a.scale > 0.0)
@@ -131,10 +136,10 @@ proptest! {
     #[test]
     fn any_texts_can_be_fitted(texts in prop::collection::vec(r"(\PC|[<>&;/# ]|</p>|&amp;|[а-я]{3}|[ا-ي]{3}|[α-ω]{3}){0,30}", 0..6)) {
         let texts: Vec<_> = texts.iter().map(|text| (text.as_str(), "")).collect();
-        for encoded in fit(Preset::News, &texts).encoded {
+        for encoded in fit(NEWS, &texts).encoded {
             prop_assert!((cosine(&encoded, &encoded) - 1.0).abs() < 1e-6);
         }
-        for encoded in fit(Preset::Paper, &texts).encoded {
+        for encoded in fit(PAPER, &texts).encoded {
             prop_assert!(matches!(encoded.features, Features::Topics(shares) if (shares.iter().sum::<f64>() - 1.0).abs() < 1e-9));
         }
     }

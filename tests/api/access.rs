@@ -3,7 +3,7 @@
 use reqwest::Method;
 use serde_json::Value;
 
-use crate::server::{Server, eventually, send};
+use crate::support::{Server, eventually, send};
 
 #[tokio::test]
 async fn every_data_route_needs_a_key_and_the_client_key_only_draws_and_sends_feedback() {
@@ -83,7 +83,7 @@ async fn outside_loopback_a_key_is_made_shown_once_and_kept_as_a_hash() {
     let server = server.restart();
     server.get("/v1/articles").await.refused(401, "key");
     send(server.request(Method::GET, "/v1/articles").bearer_auth(&key)).await.ok();
-    let export = crate::server::run(&["export", "--database", &server.database.location]);
+    let export = crate::support::run(&["export", "--database", &server.database.location]);
     assert!([&server.banner, &server.log(), &export].iter().all(|text| !text.contains(&key)));
 }
 
@@ -97,7 +97,7 @@ async fn requests_are_logged_as_json_under_their_id_and_counted() {
     )
     .await;
     assert_eq!(answer.headers["x-request-id"], "trace-1");
-    server.click("private-name", &answer.ok(), &crate::server::ids(&answer.ok())[..2]).await;
+    server.click("private-name", &answer.ok(), &crate::support::ids(&answer.ok())[..2]).await;
     eventually("the request is logged", async || server.log().contains("/feedback")).await;
     let logged: Vec<Value> =
         server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();

@@ -3,7 +3,7 @@
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Server, ids, send, vectors};
+use crate::support::{Server, ids, send, vectors};
 
 #[tokio::test]
 async fn ten_thousand_rows_are_all_created_and_then_all_unchanged() {

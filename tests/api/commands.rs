@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::server::{Server, eventually, fail, ids, run, sample};
+use crate::support::{Server, eventually, fail, ids, run, sample};
 
 const SAMPLE_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src/cli/sample.jsonl");
 
@@ -28,7 +28,7 @@ async fn an_import_reaches_a_running_server_by_its_database_or_over_http() {
             .contains("264 created")
     );
     let draw = async || {
-        crate::server::send(
+        crate::support::send(
             server.request(reqwest::Method::POST, "/v1/users/u/recommendations").bearer_auth("key"),
         )
         .await

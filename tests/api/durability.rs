@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::database::TestDatabase;
-use crate::server::{Server, eventually, fail, ids, run};
+use crate::support::{Server, TestDatabase, eventually, fail, ids, run};
 
 /// All that can be read about a reader.
 async fn state(server: &Server, user: &str) -> [Value; 3] {

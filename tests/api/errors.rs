@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use reqwest::Method;
 use serde_json::json;
 
-use crate::server::{Server, eventually, send, vectors};
+use crate::support::{Server, eventually, send, vectors};
 
 #[tokio::test]
 async fn refusals_name_their_cause() {

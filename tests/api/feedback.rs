@@ -3,7 +3,7 @@
 use futures_util::future::join_all;
 use serde_json::json;
 
-use crate::server::{Server, assert_sum, features, ids, term, vectors};
+use crate::support::{Server, assert_sum, features, ids, term, vectors};
 
 const PAPER: &[&str] = &["--preset", "paper"];
 

@@ -9,7 +9,7 @@ use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::get;
 use serde_json::Value;
 
-use crate::server::{Server, eventually};
+use crate::support::{Server, eventually};
 
 #[derive(Default)]
 struct Site {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::server::{Server, ids, ids_in, sample, vectors};
+use crate::support::{Server, ids, ids_in, sample, vectors};
 
 #[tokio::test]
 async fn filters_leave_only_what_they_name() {

@@ -4,7 +4,7 @@ use futures_util::future::join_all;
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::server::{Answer, Server, assert_sum, send, term, vectors};
+use crate::support::{Answer, Server, assert_sum, send, term, vectors};
 
 pub async fn keyed(server: &Server, path: &str, key: &str, body: &Value) -> Answer {
     send(server.request(Method::POST, path).header("idempotency-key", key).json(body)).await

@@ -3,8 +3,6 @@
 mod access;
 mod articles;
 mod commands;
-#[path = "../support/database.rs"]
-mod database;
 mod durability;
 mod errors;
 mod feedback;
@@ -13,7 +11,7 @@ mod filters;
 mod idempotency;
 mod quality;
 mod replicas;
-mod server;
 mod sets;
 mod specification;
+mod support;
 mod users;

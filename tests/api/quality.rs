@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::server::{Server, ids, ids_in, sample};
+use crate::support::{Server, ids, ids_in, sample};
 
 /// Reads `days` sets, clicking one category, and counts that category in the last `counted`.
 async fn read(server: &Server, user: &str, category: &str, days: u64, counted: u64) -> usize {

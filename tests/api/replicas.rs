@@ -7,7 +7,7 @@ use futures_util::future::join_all;
 use serde_json::json;
 
 use crate::idempotency::keyed;
-use crate::server::{Server, assert_sum, eventually, ids, sample, term, vectors};
+use crate::support::{Server, assert_sum, eventually, ids, sample, term, vectors};
 
 async fn pair() -> [Server; 2] {
     let first = Server::start(&[]).await;

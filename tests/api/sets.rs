@@ -6,7 +6,7 @@ use futures_util::future::join_all;
 use serde_json::{Value, json};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use crate::server::{Server, encoded, ids, vectors};
+use crate::support::{Server, encoded, ids, vectors};
 
 fn distinct<'a>(sets: impl IntoIterator<Item = &'a Value>) -> BTreeSet<&'a str> {
     sets.into_iter().flat_map(ids).collect()
@@ -151,7 +151,7 @@ async fn a_draw_that_would_take_minutes_is_refused_by_name() {
 
 #[tokio::test]
 async fn one_story_under_two_ids_comes_neither_together_nor_on_consecutive_days() {
-    let original = crate::server::sample();
+    let original = crate::support::sample();
     let copies = original.as_array().unwrap()[..60].iter().flat_map(|article| ["", "-copy"].map(|suffix| json!({"id": format!("{}{suffix}", article["id"].as_str().unwrap()), "title": article["title"], "text": article["text"]})));
     let server = Server::with(&[], copies.collect()).await;
     let mut twice = 0;

@@ -1,6 +1,6 @@
 //! The OpenAPI document and the pages beside it.
 
-use crate::server::{Server, run};
+use crate::support::{Server, run};
 
 const COMMITTED: &str = include_str!("../../openapi/openapi.json");
 

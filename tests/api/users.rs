@@ -5,8 +5,7 @@ use std::sync::Arc;
 use futures_util::future::join_all;
 use serde_json::json;
 
-use crate::database::TestDatabase;
-use crate::server::{Server, ids, sample, vectors};
+use crate::support::{Server, TestDatabase, ids, sample, vectors};
 
 #[tokio::test]
 async fn a_put_changes_only_what_it_names() {
@@ -82,7 +81,7 @@ async fn erased_readers_leave_nothing_in_the_sqlite_files_or_the_log() {
                 .await
                 .ok();
             let path = format!("/v1/users/{user}/recommendations");
-            let set = crate::server::send(
+            let set = crate::support::send(
                 server
                     .request(reqwest::Method::POST, &path)
                     .header("idempotency-key", format!("{number}-{round}")),

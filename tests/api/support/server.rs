@@ -1,17 +1,14 @@
 //! Starting the binary and talking to it.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Output, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::time::Duration;
 
-use reqwest::header::HeaderMap;
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
-use crate::database::TestDatabase;
-
-pub const SAMPLE: &str = include_str!("../../src/cli/sample.jsonl");
+use super::{Answer, TestDatabase, command, sample, send};
 
 pub struct Server {
     pub url: String,
@@ -21,12 +18,6 @@ pub struct Server {
     pub process: Child,
     flags: Vec<String>,
     client: reqwest::Client,
-}
-
-pub struct Answer {
-    pub status: u16,
-    pub headers: HeaderMap,
-    pub text: String,
 }
 
 impl Server {
@@ -45,30 +36,11 @@ impl Server {
     }
 
     pub fn on(database: Arc<TestDatabase>, flags: &[&str]) -> Self {
-        let mut serve = command(&["serve", "--database", &database.location]);
-        serve.args(flags);
-        Self {
-            flags: flags.iter().map(|flag| (*flag).to_owned()).collect(),
-            process: Self::spawn(serve, &database),
-            url: String::new(),
-            banner: String::new(),
-            database,
-            client: client(),
-        }
-        .listening()
+        Self::spawn(command(&["serve", "--database", &database.location]), database, flags)
     }
 
     pub fn demo() -> Self {
-        let database = Arc::new(TestDatabase::sqlite());
-        Self {
-            flags: Vec::new(),
-            process: Self::spawn(command(&["demo"]), &database),
-            url: String::new(),
-            banner: String::new(),
-            database,
-            client: client(),
-        }
-        .listening()
+        Self::spawn(command(&["demo"]), Arc::new(TestDatabase::sqlite()), &[])
     }
 
     /// Kills the server as `kill -9` does, and starts another on its database.
@@ -139,19 +111,30 @@ impl Server {
         stream
     }
 
-    fn spawn(mut command: Command, database: &TestDatabase) -> Child {
+    fn spawn(mut command: Command, database: Arc<TestDatabase>, flags: &[&str]) -> Self {
         let log = std::fs::File::options()
             .create(true)
             .append(true)
             .open(database.folder.path().join("log"))
             .unwrap();
-        command
+        let process = command
+            .args(flags)
             .env("MDPP_LISTEN", "127.0.0.1:0")
             .env("TMPDIR", database.folder.path())
             .stdout(Stdio::piped())
             .stderr(log)
             .spawn()
-            .unwrap()
+            .unwrap();
+        let flags = flags.iter().map(|flag| (*flag).to_owned()).collect();
+        Self {
+            url: String::new(),
+            database,
+            banner: String::new(),
+            process,
+            flags,
+            client: client(),
+        }
+        .listening()
     }
 
     fn listening(mut self) -> Self {
@@ -174,64 +157,6 @@ impl Drop for Server {
     }
 }
 
-impl Answer {
-    #[track_caller]
-    pub fn ok(&self) -> Value {
-        assert_eq!(self.status, 200, "{}", self.text);
-        serde_json::from_str(&self.text).unwrap()
-    }
-
-    /// Asserts that this is a problem document with this status whose detail mentions `cause`.
-    #[track_caller]
-    pub fn refused(&self, status: u16, cause: &str) {
-        assert_eq!(
-            (self.status, self.headers["content-type"].to_str().unwrap()),
-            (status, "application/problem+json"),
-            "{}",
-            self.text
-        );
-        let problem: Value = serde_json::from_str(&self.text).unwrap();
-        assert!(
-            problem["status"] == status && problem["detail"].as_str().unwrap().contains(cause),
-            "{problem} does not name {cause}"
-        );
-    }
-}
-
-pub fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_mdpp"));
-    std::env::vars()
-        .filter(|(name, _)| name.starts_with("MDPP_"))
-        .for_each(|(name, _)| _ = command.env_remove(name));
-    command.args(arguments);
-    command
-}
-
-/// Runs a command that must succeed, and gives what it printed.
-#[track_caller]
-pub fn run(arguments: &[&str]) -> String {
-    let Output { status, stdout, stderr } = command(arguments).output().unwrap();
-    assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
-    String::from_utf8(stdout).unwrap()
-}
-
-/// Runs a command that must fail without a panic, and gives its complaint.
-#[track_caller]
-pub fn fail(arguments: &[&str]) -> String {
-    let output = command(arguments).output().unwrap();
-    assert!(matches!(output.status.code(), Some(1 | 2)), "{output:?}");
-    String::from_utf8(output.stderr).unwrap()
-}
-
-pub async fn send(request: RequestBuilder) -> Answer {
-    let response = request.send().await.unwrap();
-    Answer {
-        status: response.status().as_u16(),
-        headers: response.headers().clone(),
-        text: response.text().await.unwrap(),
-    }
-}
-
 /// Waits for something that happens in the background. The limit only ends a test that has failed.
 pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
     for _ in 0..1_200 {
@@ -241,58 +166,6 @@ pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
         tokio::time::sleep(Duration::from_millis(50)).await;
     }
     panic!("it never happened that {what}");
-}
-
-pub fn sample() -> Value {
-    SAMPLE.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect()
-}
-
-/// Articles `a0`, `a1`, … with embeddings of this rank, and one of four topics as their features.
-pub fn vectors(count: usize, rank: usize) -> Value {
-    let article = |number: usize| {
-        let embedding: Vec<f64> = (1..=rank)
-            .map(|axis| ((number * number + 1) as f64 * (axis as f64).sqrt()).sin())
-            .collect();
-        json!({"id": format!("a{number}"), "embedding": embedding, "features": features(&format!("a{number}"))})
-    };
-    (0..count).map(article).collect()
-}
-
-pub fn features(id: &str) -> [f64; 4] {
-    let number: usize = id[1..].parse().unwrap();
-    std::array::from_fn(|topic| if topic == number % 4 { 0.7 + number as f64 / 1e4 } else { 0.1 })
-}
-
-/// One term of Eq. 32 over [`features`].
-pub fn term(rate: f64, preferred: &[&str], others: &[&str]) -> [f64; 4] {
-    let mean = |ids: &[&str], topic: usize| {
-        ids.iter().map(|id| features(id)[topic]).sum::<f64>() / ids.len() as f64
-    };
-    std::array::from_fn(|topic| rate * (mean(preferred, topic) - mean(others, topic)))
-}
-
-#[track_caller]
-pub fn assert_sum(theta: &[f64], terms: &[[f64; 4]]) {
-    let expected: Vec<f64> =
-        (0..4).map(|topic| terms.iter().map(|term| term[topic]).sum()).collect();
-    assert!(
-        theta.len() == 4 && theta.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-10),
-        "{theta:?} is not {expected:?}"
-    );
-}
-
-pub fn ids(set: &Value) -> Vec<&str> {
-    set["items"].as_array().unwrap().iter().map(|item| item["id"].as_str().unwrap()).collect()
-}
-
-pub fn ids_in<'a>(set: &'a Value, category: &str) -> Vec<&'a str> {
-    set["items"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter(|item| item["category"] == category)
-        .map(|item| item["id"].as_str().unwrap())
-        .collect()
 }
 
 pub fn encoded(id: &str) -> String {

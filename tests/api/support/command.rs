@@ -1,0 +1,28 @@
+//! Running the binary's commands.
+
+use std::process::{Command, Output};
+
+pub fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_mdpp"));
+    std::env::vars()
+        .filter(|(name, _)| name.starts_with("MDPP_"))
+        .for_each(|(name, _)| _ = command.env_remove(name));
+    command.args(arguments);
+    command
+}
+
+/// Runs a command that must succeed, and gives what it printed.
+#[track_caller]
+pub fn run(arguments: &[&str]) -> String {
+    let Output { status, stdout, stderr } = command(arguments).output().unwrap();
+    assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
+    String::from_utf8(stdout).unwrap()
+}
+
+/// Runs a command that must fail without a panic, and gives its complaint.
+#[track_caller]
+pub fn fail(arguments: &[&str]) -> String {
+    let output = command(arguments).output().unwrap();
+    assert!(matches!(output.status.code(), Some(1 | 2)), "{output:?}");
+    String::from_utf8(output.stderr).unwrap()
+}

@@ -1,0 +1,13 @@
+//! What the tests share.
+
+mod answer;
+mod articles;
+mod command;
+mod database;
+mod server;
+
+pub use self::answer::{Answer, ids, ids_in, send};
+pub use self::articles::{assert_sum, features, sample, term, vectors};
+pub use self::command::{command, fail, run};
+pub use self::database::TestDatabase;
+pub use self::server::{Server, encoded, eventually};
