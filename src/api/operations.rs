@@ -97,7 +97,8 @@ pub(super) async fn get_feeds(State(app): State<Shared>) -> Result<Json<FeedList
 
 /// Get statistics
 ///
-/// Sets, click rate and diversity for each method, over the latest 60 days that have sets.
+/// Sets, click rate and diversity for each method, over the latest 60 days that have sets, and
+/// any that were drawn for days to come.
 #[utoipa::path(
     get, path = "/v1/statistics", tag = "operations",
     responses((status = 200, description = "The statistics", body = Statistics)),

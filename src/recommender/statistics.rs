@@ -36,17 +36,19 @@ pub struct DayStatistics {
 }
 
 impl Recommender {
-    /// For the latest `days` days that have sets.
+    /// For the latest `days` days that have sets, and as many that are still to come.
     pub async fn statistics(&self, days: u32) -> Result<Statistics, Error> {
-        let days = self.store.daily_totals(days).await?.into_iter().map(|totals| DayStatistics {
-            click_rate: totals.clicks as f64 / totals.items.max(1) as f64,
-            diversity: totals.diversity / totals.sets.max(1) as f64,
-            day: totals.day,
-            method: totals.method,
-            sets: totals.sets,
-            items: totals.items,
-            clicks: totals.clicks,
-        });
+        let today = self.clock.now().date_in(&self.settings.timezone);
+        let days =
+            self.store.daily_totals(today, days).await?.into_iter().map(|totals| DayStatistics {
+                click_rate: totals.clicks as f64 / totals.items.max(1) as f64,
+                diversity: totals.diversity / totals.sets.max(1) as f64,
+                day: totals.day,
+                method: totals.method,
+                sets: totals.sets,
+                items: totals.items,
+                clicks: totals.clicks,
+            });
         Ok(Statistics { days: days.collect(), ..self.catalog_statistics() })
     }
 

@@ -278,3 +278,42 @@ async fn a_deleted_outlier_leaves_no_trace_in_the_scores() {
     service.recommender.delete_article("outlier").await.unwrap();
     assert!(before > 0.5 && service.score("u", "7").await == Some(before));
 }
+
+#[tokio::test]
+async fn sets_for_days_to_come_do_not_crowd_today_out_of_the_statistics() {
+    let service = Service::news().await;
+    service.import(topical(0, 80)).await;
+    for day in 1..=8 {
+        let request =
+            DrawRequest { day: Some(jiff::civil::date(2026, 3, day)), ..DrawRequest::default() };
+        service.recommender.day_set("u", &request).await.unwrap();
+    }
+    let days = service.recommender.statistics(2).await.unwrap().days;
+    assert_eq!(days.iter().map(|day| &day.day[8..]).collect::<Vec<_>>(), ["06", "05", "04", "03"]);
+}
+
+#[tokio::test]
+async fn a_profile_rebuilt_after_a_refit_is_kept_only_until_the_user_changes() {
+    let service = Service::news().await;
+    service.import(topical(0, 40)).await;
+    let read = async |user: &str, id: &str| {
+        let feedback = Feedback::reads(vec![Id(id.into())]);
+        service.recommender.feedback(user, &feedback, None).await.unwrap();
+    };
+    let theta = async |user: &str| service.recommender.user(user).await.unwrap().theta;
+    let is_kept = async |user: &str| {
+        let user = service.recommender.existing_user(user).await.unwrap();
+        service.recommender.caches.profile(&user).is_some()
+    };
+    for user in ["watched", "unwatched"] {
+        read(user, "t0-0").await;
+    }
+    service.import(topical(1, 40)).await;
+    let rebuilt = theta("watched").await;
+    assert!(is_kept("watched").await && theta("watched").await == rebuilt);
+    for user in ["watched", "unwatched"] {
+        read(user, "t1-1").await;
+    }
+    assert!(!is_kept("watched").await && theta("watched").await != rebuilt);
+    assert_eq!(theta("watched").await, theta("unwatched").await);
+}

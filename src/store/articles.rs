@@ -29,7 +29,7 @@ pub struct Visibility {
 pub struct ArticleSearch<'a> {
     pub after: ArticleKey,
     pub limit: u32,
-    /// Text that the title or id must hold.
+    /// The id, or text that the title holds in any letter case.
     pub words: Option<&'a str>,
 }
 
@@ -103,7 +103,7 @@ impl Store {
         id: &str,
         visibility: Visibility,
     ) -> Result<Option<StoredArticle>, StoreError> {
-        Ok(self.articles(present(visibility).then("AND id = ?").bind(id)).await?.pop())
+        Ok(self.articles(present(SELECT, visibility).then("AND id = ?").bind(id)).await?.pop())
     }
 
     pub async fn search_articles(
@@ -111,16 +111,32 @@ impl Store {
         search: &ArticleSearch<'_>,
         visibility: Visibility,
     ) -> Result<Vec<StoredArticle>, StoreError> {
-        let mut statement = present(visibility).then("AND key > ?").bind(search.after);
-        if let Some(words) = search.words {
-            let pattern =
-                format!("%{}%", words.replace('!', "!!").replace('%', "!%").replace('_', "!_"));
-            statement = statement
-                .then("AND (lower(title) LIKE lower(?) ESCAPE '!' OR id = ?)")
-                .bind(pattern)
-                .bind(words);
+        let Some(words) = search.words else {
+            let page = present(SELECT, visibility).then("AND key > ? ORDER BY key LIMIT ?");
+            return self.articles(page.bind(search.after).bind(search.limit)).await;
+        };
+        // SQLite folds the case of ASCII alone, so the database only narrows the search.
+        let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '%' };
+        let pattern = format!("%{}%", words.chars().map(plain).collect::<String>());
+        let (lower, mut keys, mut after) = (words.to_lowercase(), Vec::new(), search.after);
+        while keys.len() < search.limit as usize {
+            let select = present("SELECT key, id, title FROM articles", visibility)
+                .then("AND key > ? AND (lower(title) LIKE ? OR id = ?) ORDER BY key LIMIT 2000");
+            let rows = self.database.read(select.bind(after).bind(&*pattern).bind(words)).await?;
+            let Some(last) = rows.last() else { break };
+            after = last.key(0)?;
+            for row in &rows {
+                let (id, title): (&str, &str) = (row.get(1)?, row.get(2)?);
+                if id == words || title.to_lowercase().contains(&lower) {
+                    keys.push(row.key(0)?);
+                }
+            }
         }
-        self.articles(statement.then("ORDER BY key LIMIT ?").bind(search.limit)).await
+        keys.truncate(search.limit as usize);
+        if keys.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.articles(sql(SELECT).then("WHERE key IN").list(keys).then("ORDER BY key")).await
     }
 
     /// The keys of those ids that are known, deleted articles included.
@@ -186,10 +202,10 @@ impl Store {
     }
 }
 
-fn present(visibility: Visibility) -> Statement {
+fn present(select: &str, visibility: Visibility) -> Statement {
     let clause =
         "WHERE deleted_at IS NULL AND (expires_at IS NULL OR expires_at > ?) AND dated_at > ?";
-    sql(SELECT).then(clause).bind(visibility.now).bind(visibility.oldest)
+    sql(select).then(clause).bind(visibility.now).bind(visibility.oldest)
 }
 
 /// At most 240 characters, ending at a word where there is one.

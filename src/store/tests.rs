@@ -135,7 +135,7 @@ async fn of_changes_read_at_one_version_exactly_one_is_written() {
     for table in ["sets", "feedback", "votes", "receipts"] {
         assert_eq!(row_count(&stores[0], table).await, 1);
     }
-    assert_eq!(stores[1].daily_totals(1).await.unwrap()[0].sets, 1);
+    assert_eq!(stores[1].daily_totals(jiff::civil::date(2026, 3, 4), 1).await.unwrap()[0].sets, 1);
 }
 
 #[tokio::test]

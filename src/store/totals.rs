@@ -2,15 +2,25 @@
 
 use std::collections::BTreeMap;
 
+use jiff::civil::Date;
+
 use super::database::Transaction;
 use super::statement::{Row, sql, values};
 use super::{DailyTotals, Store, StoreError};
 
 impl Store {
-    /// Newest day first.
-    pub async fn daily_totals(&self, limit: u32) -> Result<Vec<DailyTotals>, StoreError> {
+    /// The `limit` latest days up to `today`, and as many after it, newest first. Callers may name
+    /// any day, and those to come must not crowd out the real ones.
+    pub async fn daily_totals(
+        &self,
+        today: Date,
+        limit: u32,
+    ) -> Result<Vec<DailyTotals>, StoreError> {
         let select = sql("SELECT day, method, sets, items, clicks, diversity FROM daily_totals \
-             WHERE day IN (SELECT DISTINCT day FROM daily_totals ORDER BY day DESC LIMIT ?) ORDER BY day DESC, method");
+             WHERE day IN (SELECT DISTINCT day FROM daily_totals WHERE day <= ? ORDER BY day DESC LIMIT ?) \
+             OR day IN (SELECT DISTINCT day FROM daily_totals WHERE day > ? ORDER BY day LIMIT ?) \
+             ORDER BY day DESC, method");
+        let select = select.bind(today.to_string()).bind(limit).bind(today.to_string()).bind(limit);
         let totals = |row: &Row| {
             Ok(DailyTotals {
                 day: row.get(0)?,
@@ -21,7 +31,7 @@ impl Store {
                 diversity: row.get(5)?,
             })
         };
-        self.database.read(select.bind(limit)).await?.iter().map(totals).collect()
+        self.database.read(select).await?.iter().map(totals).collect()
     }
 }
 

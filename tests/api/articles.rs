@@ -111,3 +111,23 @@ async fn two_feeds_that_number_their_entries_alike_do_not_overwrite_each_other()
         assert_eq!((&report["created"], &report["updated"]), (&json!(created), &json!(0)));
     }
 }
+
+#[tokio::test]
+async fn a_search_ignores_letter_case_in_any_script_and_is_paged() {
+    let title = |number: usize| match number {
+        7 | 2_400 | 2_401 => "Новый Мост, CAFÉ",
+        _ => "Новый порт, cafe",
+    };
+    let article =
+        |id: usize| json!({"id": id, "title": title(id), "embedding": [1], "features": [1]});
+    let server = Server::with(&[], (0..2_500).map(article).collect()).await;
+    let search =
+        async |query: &str| server.get(&format!("/v1/articles?limit=2&search={query}")).await.ok();
+    for words in ["мост", "café", "Т, Café"] {
+        let first = search(words).await;
+        assert_eq!(ids(&first), ["7", "2400"], "{words}");
+        let second = search(&format!("{words}&cursor={}", first["next"].as_str().unwrap())).await;
+        assert_eq!((ids(&second), &second["next"]), (vec!["2401"], &Value::Null));
+    }
+    assert_eq!((ids(&search("12").await), ids(&search("_").await)), (vec!["12"], vec![]));
+}

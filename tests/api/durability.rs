@@ -1,11 +1,13 @@
 //! Kills, stops, backups and the stored format.
 
+use std::fs::File;
 use std::io::{Read, Write};
 use std::sync::Arc;
 
+use flate2::write::GzEncoder;
 use serde_json::{Value, json};
 
-use crate::support::{Server, TestDatabase, eventually, fail, ids, run};
+use crate::support::{Server, TestDatabase, command, eventually, fail, ids, run, vectors};
 
 /// All that can be read about a reader.
 async fn state(server: &Server, user: &str) -> [Value; 3] {
@@ -66,6 +68,32 @@ async fn a_backup_and_an_export_taken_while_serving_restore_the_same_sets_and_th
         run(&["restore", &file, "--database", &target.location]);
         assert_eq!(state(&Server::on(target, &[]), "u").await, before);
     }
+}
+
+#[tokio::test]
+async fn a_copy_restores_however_it_was_kept_and_a_backup_is_left_untouched() {
+    let server = Server::on(Arc::new(TestDatabase::sqlite()), &[]);
+    server.post("/v1/articles", vectors(30, 8)).await.ok();
+    let before = state(&server, "u").await;
+    let live = &server.database.location;
+    let path = |name: &str| server.database.folder.path().join(name).to_str().unwrap().to_owned();
+
+    run(&["backup", &path("backup"), "--database", live]);
+    let backup = std::fs::read(path("backup")).unwrap();
+    let mut packed = GzEncoder::new(File::create(path("backup.gz")).unwrap(), Default::default());
+    packed.write_all(&backup).and_then(|()| packed.try_finish()).unwrap();
+    let export = format!("\u{feff}{}", run(&["export", "--database", live]).replace('\n', "\r\n"));
+    let utf_16: Vec<u8> = export.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    std::fs::write(path("utf-16"), utf_16).unwrap();
+
+    for file in [&path("backup"), &path("backup.gz"), &path("utf-16"), live, "-"] {
+        let target = Arc::new(TestDatabase::new().await);
+        let mut restore = command(&["restore", file, "--database", &target.location]);
+        let output = restore.stdin(File::open(path("backup")).unwrap()).output().unwrap();
+        assert!(output.status.success(), "{file}: {output:?}");
+        assert_eq!(state(&Server::on(target, &[]), "u").await, before, "{file}");
+    }
+    assert!(std::fs::read(path("backup")).unwrap() == backup);
 }
 
 /// The fixtures were written by the first release. They must never be regenerated.

@@ -144,3 +144,14 @@ async fn ten_thousand_clicks_on_one_topic_still_give_full_sets() {
         );
     }
 }
+
+#[tokio::test]
+async fn too_many_labels_of_equal_weight_are_trimmed_and_not_all_dropped() {
+    let article = |id: usize| {
+        let tags: Vec<String> = (0..200).map(|tag| format!("{id}-{tag}")).collect();
+        json!({"id": id, "title": "Title", "tags": tags})
+    };
+    let server = Server::with(&[], (0..4).map(article).collect()).await;
+    server.feedback("u", json!({"shown": [0, 1, 2, 3], "clicked": [0, 1]})).await.ok();
+    assert_eq!(server.user("u").await["theta_labels"].as_object().unwrap().len(), 400);
+}

@@ -59,6 +59,10 @@ async fn the_demo_serves_the_sample_the_console_and_the_explorer() {
                 .unwrap()
                 .contains("default-src 'none'")
     );
-    assert!(server.get("/docs").await.text.contains("swagger-ui"));
+    let explorer = server.get("/docs").await;
+    assert!(
+        explorer.text.contains("swagger-ui")
+            && explorer.headers.contains_key("content-security-policy")
+    );
     assert!(server.get("/docs/swagger-initializer.js").await.text.contains("/openapi.json"));
 }
