@@ -14,6 +14,7 @@ use super::paging::{page_size, position};
 use super::{Problem, Shared};
 use crate::import::{Format, Options, Report};
 use crate::recommender::{ArticlePage, ArticleView};
+use crate::store::{ArticleSearch, Order};
 
 /// An article to add or replace. It needs an id or a URL, and a title, text or embedding. Other
 /// fields are ignored.
@@ -60,6 +61,9 @@ pub(super) struct Listing {
     cursor: Option<String>,
     /// Only articles with this id, or with this text in their title.
     search: Option<String>,
+    /// Which come first, by arrival; `oldest` unless given.
+    #[param(inline)]
+    order: Option<Order>,
 }
 
 impl QueryShape for Listing {
@@ -135,7 +139,7 @@ fn take_hints(headers: &HeaderMap, options: &mut Options) -> Result<(), Problem>
 
 /// List articles
 ///
-/// Pages through the articles that can be drawn, in the order that they arrived.
+/// Pages through the articles that can be drawn, or searches their titles.
 #[utoipa::path(
     get, path = "/v1/articles", tag = "articles", params(Listing),
     responses((status = 200, description = "One page", body = ArticlePage)),
@@ -144,12 +148,13 @@ pub(super) async fn list_articles(
     State(app): State<Shared>,
     Query(listing): Query<Listing>,
 ) -> Result<Json<ArticlePage>, Problem> {
-    let after = position(listing.cursor.as_deref())?.unwrap_or(0);
-    Ok(Json(
-        app.recommender
-            .articles(after, page_size(listing.limit)?, listing.search.as_deref())
-            .await?,
-    ))
+    let search = ArticleSearch {
+        order: listing.order.unwrap_or_default(),
+        after: position(listing.cursor.as_deref())?,
+        limit: page_size(listing.limit)?,
+        words: listing.search.as_deref(),
+    };
+    Ok(Json(app.recommender.articles(search).await?))
 }
 
 /// Get an article

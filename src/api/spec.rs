@@ -1,5 +1,6 @@
 //! The OpenAPI specification.
 
+use axum::http::StatusCode;
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
@@ -71,34 +72,47 @@ fn complete(route: &str, operation: &mut Value) {
     let (has_body, has_parameters) =
         (operation.get("requestBody").is_some(), !parameters.is_empty());
     let needs_key = Access::of(route) != Access::Probe;
+    let has_input = has_body || has_parameters;
+    let takes_key = parameters.iter().any(|parameter| parameter["in"] == "header");
     let errors = [
-        (400, has_body || has_parameters, "The request is malformed"),
-        (401, needs_key, "The key is missing or wrong"),
+        (StatusCode::BAD_REQUEST, has_input, "The request is malformed"),
+        (StatusCode::UNAUTHORIZED, needs_key, "The key is missing or wrong"),
         (
-            403,
+            StatusCode::FORBIDDEN,
             needs_key,
             "The key may not do this; or, with no key set, the Host or Origin is foreign",
         ),
-        (404, route.contains('{'), "There is no such article, user or set"),
-        (408, has_body, "The body came too slowly"),
+        (StatusCode::NOT_FOUND, route.contains('{'), "There is no such article, user or set"),
+        (StatusCode::REQUEST_TIMEOUT, has_body, "The body came too slowly"),
+        (StatusCode::CONFLICT, takes_key, "A request with this Idempotency-Key is still running"),
+        (StatusCode::PAYLOAD_TOO_LARGE, has_body, "The body is too large"),
         (
-            409,
-            parameters.iter().any(|parameter| parameter["in"] == "header"),
-            "A request with this Idempotency-Key is still running",
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            has_body && route == "/v1/articles",
+            "The body is not in a format that is read",
         ),
-        (413, has_body, "The body is too large"),
-        (415, has_body && route == "/v1/articles", "The body is not in a format that is read"),
-        (422, has_body || has_parameters, "A field or parameter is unknown or out of range"),
-        (429, needs_key, "The rate limit has been passed; see Retry-After"),
         (
-            503,
+            StatusCode::UNPROCESSABLE_ENTITY,
+            has_input,
+            "A field or parameter is unknown or out of range",
+        ),
+        (
+            StatusCode::TOO_MANY_REQUESTS,
+            needs_key,
+            "The rate limit has been passed; see Retry-After",
+        ),
+        (
+            StatusCode::SERVICE_UNAVAILABLE,
             route != "/healthz",
             "The server is overloaded or its database is unavailable; see Retry-After",
         ),
     ];
-    for (status, _, description) in errors.into_iter().filter(|error| error.1) {
-        let content = json!({MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}});
-        operation["responses"][status.to_string()] =
+    for (status, _, description) in errors.into_iter().filter(|&(_, applies, _)| applies) {
+        let content = json!({MEDIA_TYPE: {
+            "schema": {"$ref": "#/components/schemas/Problem"},
+            "example": Problem::new(status, description),
+        }});
+        operation["responses"][status.as_str()] =
             json!({"description": description, "content": content});
     }
     if needs_key {

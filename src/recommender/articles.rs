@@ -38,7 +38,7 @@ pub struct ArticleView {
     pub metadata: Option<Box<RawValue>>,
 }
 
-/// Articles, in the order that they arrived.
+/// One page of articles.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(examples(json!({"items": [], "total": 0, "next": null})))]
 pub struct ArticlePage {
@@ -57,19 +57,15 @@ impl Recommender {
         stored.map(ArticleView::from).ok_or_else(|| Error::no_such("article", id))
     }
 
-    pub async fn articles(
-        &self,
-        after: ArticleKey,
-        limit: u32,
-        words: Option<&str>,
-    ) -> Result<ArticlePage, Error> {
+    pub async fn articles(&self, search: ArticleSearch<'_>) -> Result<ArticlePage, Error> {
+        let ArticleSearch { limit, words, .. } = search;
         if words.is_some_and(|words| words.len() > 1_000 || words.contains('\0')) {
             return Err(Error::invalid("search", "it must be at most 1,000 bytes, without NUL"));
         }
         let view = self.live.view();
         let mut found = self
             .store
-            .search_articles(&ArticleSearch { after, limit: limit + 1, words }, view.visibility)
+            .search_articles(&ArticleSearch { limit: limit + 1, ..search }, view.visibility)
             .await?;
         let has_more = found.len() > limit as usize;
         found.truncate(limit as usize);

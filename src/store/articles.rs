@@ -7,7 +7,7 @@ use super::{Store, StoreError};
 use crate::article::{Article, ArticleKey, StoredArticle};
 use crate::time::Time;
 
-const SELECT: &str = "SELECT key, revision, dated_at, deleted_at, id, title, text, url, image, category, tags, source, \
+pub(super) const SELECT: &str = "SELECT key, revision, dated_at, deleted_at, id, title, text, url, image, category, tags, source, \
      published_at, expires_at, quality, embedding, features, metadata FROM articles";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,14 +23,6 @@ pub struct Visibility {
     pub now: Time,
     /// Articles dated before this have expired by age.
     pub oldest: Time,
-}
-
-/// A page of the present articles, in the order that they arrived.
-pub struct ArticleSearch<'a> {
-    pub after: ArticleKey,
-    pub limit: u32,
-    /// The id, or text that the title holds in any letter case.
-    pub words: Option<&'a str>,
 }
 
 /// What a set shows of an article.
@@ -106,39 +98,6 @@ impl Store {
         Ok(self.articles(present(SELECT, visibility).then("AND id = ?").bind(id)).await?.pop())
     }
 
-    pub async fn search_articles(
-        &self,
-        search: &ArticleSearch<'_>,
-        visibility: Visibility,
-    ) -> Result<Vec<StoredArticle>, StoreError> {
-        let Some(words) = search.words else {
-            let page = present(SELECT, visibility).then("AND key > ? ORDER BY key LIMIT ?");
-            return self.articles(page.bind(search.after).bind(search.limit)).await;
-        };
-        // SQLite folds the case of ASCII alone, so the database only narrows the search.
-        let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '%' };
-        let pattern = format!("%{}%", words.chars().map(plain).collect::<String>());
-        let (lower, mut keys, mut after) = (words.to_lowercase(), Vec::new(), search.after);
-        while keys.len() < search.limit as usize {
-            let select = present("SELECT key, id, title FROM articles", visibility)
-                .then("AND key > ? AND (lower(title) LIKE ? OR id = ?) ORDER BY key LIMIT 2000");
-            let rows = self.database.read(select.bind(after).bind(&*pattern).bind(words)).await?;
-            let Some(last) = rows.last() else { break };
-            after = last.key(0)?;
-            for row in &rows {
-                let (id, title): (&str, &str) = (row.get(1)?, row.get(2)?);
-                if id == words || title.to_lowercase().contains(&lower) {
-                    keys.push(row.key(0)?);
-                }
-            }
-        }
-        keys.truncate(search.limit as usize);
-        if keys.is_empty() {
-            return Ok(Vec::new());
-        }
-        self.articles(sql(SELECT).then("WHERE key IN").list(keys).then("ORDER BY key")).await
-    }
-
     /// The keys of those ids that are known, deleted articles included.
     pub async fn article_keys(
         &self,
@@ -197,12 +156,15 @@ impl Store {
         Ok(true)
     }
 
-    async fn articles(&self, statement: Statement) -> Result<Vec<StoredArticle>, StoreError> {
+    pub(super) async fn articles(
+        &self,
+        statement: Statement,
+    ) -> Result<Vec<StoredArticle>, StoreError> {
         self.database.read(statement).await?.iter().map(stored_article).collect()
     }
 }
 
-fn present(select: &str, visibility: Visibility) -> Statement {
+pub(super) fn present(select: &str, visibility: Visibility) -> Statement {
     let clause =
         "WHERE deleted_at IS NULL AND (expires_at IS NULL OR expires_at > ?) AND dated_at > ?";
     sql(select).then(clause).bind(visibility.now).bind(visibility.oldest)

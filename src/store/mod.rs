@@ -14,6 +14,7 @@ mod models;
 mod receipts;
 mod records;
 mod retention;
+mod search;
 mod secrets;
 mod statement;
 mod tables;
@@ -26,13 +27,14 @@ mod votes;
 
 use tokio::sync::mpsc;
 
-pub use self::articles::{ArticleSearch, Card, Visibility};
+pub use self::articles::{Card, Visibility};
 pub use self::commit::{Commit, UserChange};
 use self::database::Database;
 pub use self::error::StoreError;
 pub use self::import::{ImportTransaction, OnDeleted, Outcome};
 pub use self::location::Location;
 pub use self::records::*;
+pub use self::search::{ArticleSearch, Order};
 
 /// A handle on the database. Clones share its connections.
 #[derive(Clone)]

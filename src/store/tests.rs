@@ -83,7 +83,10 @@ async fn an_article_round_trips_whatever_its_text() {
     put(&store, &[original.clone(), article("other", "100 x")], OnDeleted::Restore).await;
     assert_eq!(store.article("'?", EVERYTHING).await.unwrap().unwrap().article, original);
     let found = store
-        .search_articles(&ArticleSearch { after: 0, limit: 5, words: Some("0%_") }, EVERYTHING)
+        .search_articles(
+            &ArticleSearch { order: Order::Oldest, after: None, limit: 5, words: Some("0%_") },
+            EVERYTHING,
+        )
         .await
         .unwrap();
     assert_eq!(found.len(), 1);

@@ -129,5 +129,10 @@ async fn a_search_ignores_letter_case_in_any_script_and_is_paged() {
         let second = search(&format!("{words}&cursor={}", first["next"].as_str().unwrap())).await;
         assert_eq!((ids(&second), &second["next"]), (vec!["2401"], &Value::Null));
     }
+    let newest = search("мост&order=newest").await;
+    let rest =
+        search(&format!("мост&order=newest&cursor={}", newest["next"].as_str().unwrap())).await;
+    assert_eq!([ids(&newest), ids(&rest)].concat(), ["2401", "2400", "7"]);
+    assert_eq!(ids(&search("&order=newest").await), ["2499", "2498"]);
     assert_eq!((ids(&search("12").await), ids(&search("_").await)), (vec!["12"], vec![]));
 }

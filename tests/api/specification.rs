@@ -31,6 +31,12 @@ fn every_operation_has_a_description_an_example_and_its_errors() {
                 "{route}"
             );
             let responses = operation["responses"].as_object().unwrap();
+            for (status, response) in
+                responses.iter().filter(|(status, _)| !status.starts_with('2'))
+            {
+                let example = &response["content"]["application/problem+json"]["example"];
+                assert_eq!(example["status"].to_string(), *status, "{route}");
+            }
             assert!(route == "/healthz" || responses.contains_key("503"), "{route}");
             assert!(
                 responses

@@ -1,0 +1,43 @@
+//! `/openapi.json`, and its explorer at `/docs`: Swagger UI, in a page that also fits a phone.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::header;
+use axum::response::Redirect;
+use axum::routing::get;
+use bytes::Bytes;
+use utoipa_swagger_ui::Config;
+
+use super::specification;
+
+/// A key is typed into this page. Swagger UI needs inline styles, and has its icons as data URLs.
+const POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; \
+     base-uri 'none'; frame-ancestors 'none'";
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+
+pub(super) fn pages() -> Router {
+    let files = [
+        ("/openapi.json", "application/json", Bytes::from(specification())),
+        ("/docs/", "text/html; charset=utf-8", include_str!("index.html").into()),
+        ("/docs/swagger-initializer.js", SCRIPT, include_str!("swagger-initializer.js").into()),
+        ("/docs/swagger-ui-bundle.js", SCRIPT, vendored("swagger-ui-bundle.js")),
+        ("/docs/swagger-ui.css", "text/css; charset=utf-8", vendored("swagger-ui.css")),
+    ];
+    // Relative, like the page's own links, for a proxy that serves us under a path.
+    let redirect = Router::new().route("/docs", get(async || Redirect::to("docs/")));
+    files.into_iter().fold(redirect, |router, (path, media_type, content)| {
+        let headers =
+            [(header::CONTENT_TYPE, media_type), (header::CONTENT_SECURITY_POLICY, POLICY)];
+        router.route(path, get(async move || (headers, content)))
+    })
+}
+
+fn vendored(name: &str) -> Bytes {
+    let file = utoipa_swagger_ui::serve(name, Arc::<Config<'static>>::default()).ok().flatten();
+    match file.map(|file| file.bytes).unwrap_or_default() {
+        Cow::Borrowed(bytes) => Bytes::from_static(bytes),
+        Cow::Owned(bytes) => bytes.into(),
+    }
+}
