@@ -56,6 +56,8 @@ async fn fill(recommender: &Arc<Recommender>) -> Result<u64> {
         }
         articles.push(article);
     }
+    // They arrive oldest first.
+    articles.reverse();
     let report = recommender
         .import(Cursor::new(serde_json::to_vec(&articles)?), Options::default(), u64::MAX, None)
         .await?;
@@ -66,10 +68,15 @@ async fn fill(recommender: &Arc<Recommender>) -> Result<u64> {
             let set = recommender
                 .day_set(reader, &DrawRequest { day, seed: Some(seed), ..DrawRequest::default() })
                 .await?;
-            let liked = set.items.into_iter().filter(|item| {
-                item.category.as_deref().is_some_and(|category| likes.contains(&category))
-            });
-            let clicked = liked.take(2).map(|item| Id(item.id)).collect();
+            let of_category = |category: &str| {
+                let items = set.items.iter();
+                items
+                    .filter(|item| item.category.as_deref() == Some(category))
+                    .take(2)
+                    .collect::<Vec<_>>()
+            };
+            let clicked =
+                likes.into_iter().flat_map(of_category).map(|item| Id(item.id.clone())).collect();
             recommender.feedback(reader, &Feedback::on_set(&set.set_id, clicked), None).await?;
         }
     }

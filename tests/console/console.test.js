@@ -10,9 +10,10 @@ const browser = await startBrowser();
 after(() => browser.close());
 
 /** A page on a new server. The test fails on a script error, a policy violation or a foreign request. */
-async function open(context, path, ...flags) {
+async function open(context, path, command, ...flags) {
   const folder = await mkdtemp(join(tmpdir(), "mdpp-"));
-  const server = await startServer("serve", "--database", join(folder, "test.db"), ...flags);
+  if (command === "serve") flags.push("--database", join(folder, "test.db"));
+  const server = await startServer(command, ...flags);
   const page = await browser.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
@@ -31,8 +32,16 @@ async function open(context, path, ...flags) {
 const titles = (page) => page.locator(".card h2").allTextContents();
 const go = (page, view) => page.getByRole("link", { name: view, exact: true }).click();
 
+test("the demo opens on a reader with a history, one link from the comparison", async (context) => {
+  const page = await open(context, "/", "demo");
+  await page.locator(".chips li", { hasText: "Sport" }).first().waitFor();
+  assert.deepEqual([(await titles(page)).length, await page.locator("#yesterday li").count()], [10, 10]);
+  await page.getByRole("link", { name: "top-ten list" }).click();
+  assert.ok(Number(await page.locator(".top_k dd").first().textContent()) > 0);
+});
+
 test("import a file, click by keyboard, and see the next day's set change", async (context) => {
-  const page = await open(context, "/");
+  const page = await open(context, "/", "serve");
   await page.getByRole("link", { name: "Import a file" }).click();
   await page.setInputFiles("#file", SAMPLE);
   await page.getByText("264 created").waitFor();
@@ -58,7 +67,7 @@ test("import a file, click by keyboard, and see the next day's set change", asyn
 });
 
 test("markup and javascript: links stay inert in every view", async (context) => {
-  const page = await open(context, "/#operate");
+  const page = await open(context, "/#operate", "serve");
   const title = '<img src=x onerror="window.ran=1"><script>window.ran=1</script>';
   const rows = [{ id: "a/b", title, category: title, url: " JavaScript:window.ran=1" }, { id: title }];
   await page.setInputFiles("#file", { name: "rows.json", mimeType: "application/json", buffer: Buffer.from(JSON.stringify(rows)) });
@@ -77,7 +86,7 @@ test("markup and javascript: links stay inert in every view", async (context) =>
 });
 
 test("a key is asked for until it is right, and no view overflows a phone", async (context) => {
-  const page = await open(context, "/", "--api-key", "right", "--import", SAMPLE);
+  const page = await open(context, "/", "serve", "--api-key", "right", "--import", SAMPLE);
   await page.setViewportSize({ width: 360, height: 740 });
   await page.locator("#key").fill("wrong");
   await page.keyboard.press("Enter");
@@ -91,8 +100,29 @@ test("a key is asked for until it is right, and no view overflows a phone", asyn
   }
 });
 
+test("on a phone, the interests move in view of the click, and the next day starts at the top", async (context) => {
+  const page = await open(context, "/", "serve", "--import", SAMPLE);
+  await page.setViewportSize({ width: 360, height: 740 });
+  const isInView = (place) =>
+    page.locator(place).first().evaluate((node) => {
+      const { top, bottom } = node.getBoundingClientRect();
+      return top >= 0 && bottom <= innerHeight;
+    });
+  await page.locator(".card .clicked").nth(2).click();
+  assert.ok(await isInView(".chips li"));
+  await page.locator("button.below").click();
+  await page.locator("#next-day:focus").waitFor();
+  assert.ok((await isInView(".card h2")) && (await page.locator("#yesterday li").count()) === 10);
+});
+
 test("the explorer works without another host", async (context) => {
-  const page = await open(context, "/docs");
+  const page = await open(context, "/docs", "serve");
   await page.getByText("Get the set of the day").waitFor();
   assert.equal(await page.locator(".opblock").count(), 19);
+  await page.getByText("List articles").click();
+  await page.getByRole("button", { name: "Try it out" }).click();
+  await page.getByRole("button", { name: "Execute" }).click();
+  await page.locator(".live-responses-table", { hasText: '"total": 0' }).waitFor();
+  await go(page, "← Console");
+  await page.getByText("There are no articles yet").waitFor();
 });

@@ -1,15 +1,46 @@
-// Saves every view of the demo, wide and narrow, light and dark: npm run screenshots -- FOLDER
+// Saves every view of the demo, wide and light, then narrow and dark: npm run screenshots -- FOLDER
 
+import { mkdtemp, rm } from "node:fs/promises";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { startBrowser, startServer } from "./browser.js";
 
-const [server, browser] = [await startServer("demo"), await startBrowser()];
+const FEED = "<rss><channel><title>Harbour Post</title><item><title>Ferry sails at dawn</title></item></channel></rss>";
+const TABLE = "id,title,date,author\n1,Tide tables change,2025-03-04,Desk\n2,,2025-03-04,Desk\n3,Pier reopens,soon,Desk\n";
+
+const site = createServer((request, response) => response.writeHead(request.url === "/rss" ? 200 : 404).end(FEED));
+await new Promise((listening) => site.listen(0, "127.0.0.1", listening));
+const feeds = ["rss", "moved"].map((path) => `http://127.0.0.1:${site.address().port}/${path}`);
+const [browser, folder] = [await startBrowser(), await mkdtemp(join(tmpdir(), "mdpp-"))];
+
 for (const [width, colorScheme] of [[1280, "light"], [390, "dark"]]) {
+  const demo = await startServer("demo", "--feed", ...feeds);
+  const locked = await startServer("serve", "--database", join(folder, "empty.db"), "--api-key", "key");
   const page = await browser.newPage({ viewport: { width, height: 800 }, colorScheme });
-  for (const [view, place] of [["compare", "figure"], ["reader", ".card"], ["operate", "#articles li"]]) {
-    await page.goto(`${server.url}/#${view}`);
+  const save = async (name, place) => {
     await page.locator(place).first().waitFor();
-    await page.screenshot({ path: `${process.argv[2] ?? "."}/${view}-${width}.png`, fullPage: true });
-  }
+    await page.screenshot({ path: join(process.argv[2] ?? ".", `${name}-${width}.png`), fullPage: true });
+  };
+
+  await page.goto(demo.url);
+  await save("reader", ".card");
+  await page.goto(`${demo.url}/#compare`);
+  await save("compare", "figure");
+  await page.goto(`${demo.url}/#operate`);
+  await page.getByText("Options").click();
+  await page.setInputFiles("#file", { name: "export.csv", mimeType: "text/csv", buffer: Buffer.from(TABLE) });
+  await save("operate", "#report table");
+  await page.goto(`${demo.url}/docs`);
+  await page.getByText("Send feedback").click();
+  await save("explorer", ".opblock-body .example");
+  await page.goto(locked.url);
+  await save("key", "#key");
+  await page.locator("#key").fill("key");
+  await page.keyboard.press("Enter");
+  await save("empty", "section.empty");
+  [demo, locked].forEach((server) => server.stop());
 }
 await browser.close();
-server.stop();
+site.close();
+await rm(folder, { recursive: true, maxRetries: 5 });

@@ -7,15 +7,15 @@ function fill(node, attributes, children) {
     if (typeof value === "function") node.addEventListener(name, reporting(value));
     else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
   }
-  node.append(...children.flat().filter((child) => child !== false && child != null));
+  node.append(...children.flat(2).filter((child) => child !== false && child != null));
   return node;
 }
 
 /** An element. An attribute whose value is a function is an event listener. */
-export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const html = (name, attributes = {}, ...children) => fill(document.createElement(name), attributes, children);
 
-export const svg = (tag, attributes = {}, ...children) =>
-  fill(document.createElementNS(SVG, tag), attributes, children);
+export const svg = (name, attributes = {}, ...children) =>
+  fill(document.createElementNS(SVG, name), attributes, children);
 
 /** Wraps an action so that its failure is shown. */
 export function reporting(action) {
@@ -50,7 +50,13 @@ export function bar(value, text, most = 1) {
   return html("span", { class: "bar" }, html("span", { class: "track", "aria-hidden": "true" }, filled), text);
 }
 
+/** The space lets it wrap without an indent. */
+export const tag = (text, kind = "") => [" ", html("span", { class: `tag ${kind}` }, text)];
+
 export const muted = (...children) => html("p", { class: "muted" }, ...children);
+
+/** A view's title and what it is for, with its main action. */
+export const heading = (title, hint, action) => html("div", { class: "heading" }, title, muted(hint), action);
 
 export function emptyCatalog() {
   return html(

@@ -1,12 +1,13 @@
 // The Operate view: import, the catalog, feeds and daily figures.
 
 import { articlePath, call } from "./api.js";
-import { bar, html, muted, table, titleOf } from "./dom.js";
+import { bar, html, muted, table, tag, titleOf } from "./dom.js";
 import { uploadPanel } from "./upload.js";
 
 const PAGE_SIZE = 10;
 
 const moment = (time) => (time ? new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" }) : "never");
+const counted = (count, one, many) => `${count.toLocaleString()} ${count === 1 ? one : many}`;
 
 export async function operateView() {
   const catalog = catalogPanel();
@@ -25,32 +26,32 @@ export async function operateView() {
 }
 
 function catalogPanel() {
-  const heading = html("h2", { id: "catalog-heading", tabindex: -1 });
+  const count = html("h2", { id: "catalog-heading", tabindex: -1 });
   const list = html("div", { id: "articles" });
   const search = html("input", { type: "search", "aria-label": "Search titles", placeholder: "Search titles" });
-  const back = html("button", { click: () => turn(cursors.slice(0, -1)) }, "← Previous");
-  const forward = html("button", { click: () => turn([...cursors, next]) }, "Next →");
+  const back = html("button", { click: () => turn(cursors.slice(0, -1)) }, "← Newer");
+  const forward = html("button", { click: () => turn([...cursors, next]) }, "Older →");
   let [cursors, next] = [[""], null];
 
   async function withdraw(article) {
     if (!confirm(`Withdraw “${article.title || article.id}” from every reader's sets?`)) return;
     await call("DELETE", articlePath(article.id));
     await turn(cursors);
-    heading.focus();
+    count.focus();
   }
   const line = (article) =>
     html(
       "li",
       {},
       html("div", {}, titleOf(article), muted([article.category, article.source, moment(article.published_at)].filter(Boolean).join(" · "))),
-      html("button", { click: () => withdraw(article), "aria-label": `Withdraw: ${article.title}` }, "Withdraw"),
+      html("button", { click: () => withdraw(article), "aria-label": `Withdraw: ${article.title || article.id}` }, "Withdraw"),
     );
 
   async function turn(wanted) {
-    const page = await call("GET", `articles?${new URLSearchParams({ limit: PAGE_SIZE, cursor: wanted.at(-1), search: search.value })}`);
+    const page = await call("GET", `articles?${new URLSearchParams({ order: "newest", limit: PAGE_SIZE, cursor: wanted.at(-1), search: search.value })}`);
     [cursors, next] = [wanted, page.next];
     [back.disabled, forward.disabled] = [cursors.length === 1, next === null];
-    heading.textContent = `${page.total.toLocaleString()} ${page.total === 1 ? "article" : "articles"}`;
+    count.textContent = counted(page.total, "article", "articles");
     const nothing = page.total ? "No article matches." : "The catalog is empty. Import a file, or start the server with --feed URL.";
     list.replaceChildren(page.items.length ? html("ul", { class: "rows" }, page.items.map(line)) : muted(nothing));
   }
@@ -60,7 +61,7 @@ function catalogPanel() {
     return restart();
   };
   const form = html("form", { class: "search", role: "search", submit }, search, html("button", {}, "Search"));
-  return { restart, panel: html("section", { class: "panel" }, heading, form, list, html("div", { class: "pager" }, back, forward)) };
+  return { restart, panel: html("section", { class: "panel" }, count, form, list, html("div", { class: "pager" }, back, forward)) };
 }
 
 function daysPanel(days) {
@@ -78,7 +79,7 @@ function daysPanel(days) {
 
 function feedsPanel(feeds) {
   const line = (feed) => {
-    const state = feed.error ? ["bad", "failing"] : feed.last_success_at ? ["good", "working"] : ["", "waiting"];
+    const state = feed.error ? tag("failing", "bad") : feed.last_success_at ? tag("working", "good") : tag("waiting");
     return html(
       "li",
       {},
@@ -87,9 +88,10 @@ function feedsPanel(feeds) {
         {},
         feed.url,
         feed.error && html("p", { class: "failure" }, feed.error),
-        muted(`${feed.entries} entries · last success ${moment(feed.last_success_at)} · next poll ${feed.next_poll_at ? moment(feed.next_poll_at) : "now"}`),
+        muted(`${counted(feed.entries, "entry", "entries")} · last success ${moment(feed.last_success_at)}`),
+        muted(`Next poll ${feed.next_poll_at ? moment(feed.next_poll_at) : "now"}`),
       ),
-      html("span", { class: `tag ${state[0]}` }, state[1]),
+      state,
     );
   };
   const none = muted("None. Start the server with ", html("code", {}, "--feed URL"), " to poll one.");

@@ -1,7 +1,7 @@
 // The Reader view: today's set as a front page, beside yesterday's and what has been learned.
 
 import { articlePath, call, isCatalogEmpty, userPath } from "./api.js";
-import { bar, emptyCatalog, html, muted, titleOf } from "./dom.js";
+import { bar, emptyCatalog, heading, html, muted, tag, titleOf } from "./dom.js";
 
 const LONG_DATE = { weekday: "long", day: "numeric", month: "long", year: "numeric", timeZone: "UTC" };
 
@@ -41,17 +41,23 @@ export async function readerView(reader) {
     sessionStorage.setItem(`day of ${reader}`, day);
   }
 
+  async function nextDayFromBelow() {
+    await nextDay();
+    next.focus();
+  }
+
   await load(day);
+  const next = html("button", { class: "primary", id: "next-day", click: nextDay }, "Next day →");
+  const below = html("button", { class: "primary below", click: nextDayFromBelow }, "Next day →");
+  const hint = [
+    "Click what this reader would read, then go to the next day. ",
+    html("a", { href: "#compare" }, "See how a top-ten list would do."),
+  ];
   return html(
     "div",
     {},
-    html(
-      "div",
-      { class: "heading" },
-      html("div", {}, date, muted("Click what this reader would read, then go to the next day.")),
-      html("button", { class: "primary", id: "next-day", click: nextDay }, "Next day →"),
-    ),
-    html("div", { class: "with-side" }, front, html("aside", {}, interests, yesterday)),
+    heading(date, hint, next),
+    html("div", { class: "with-side" }, html("div", {}, front, below), html("aside", {}, interests, yesterday)),
   );
 }
 
@@ -102,7 +108,7 @@ function describe(user) {
 
 function earlierSet(articles, feedback) {
   const line = (article) =>
-    html("li", {}, titleOf(article), feedback.clicked.includes(article.id) && html("span", { class: "tag good" }, "clicked"));
+    html("li", {}, titleOf(article), feedback.clicked.includes(article.id) && tag("clicked", "good"));
   return [
     html("h2", {}, "Yesterday"),
     articles.length ? html("ol", { class: "titles" }, articles.map(line)) : muted("This is the reader's first set."),

@@ -14,8 +14,8 @@ export function uploadPanel(changed) {
     "form",
     { class: "options", submit: (event) => event.preventDefault() },
     field("Columns", html("input", { name: "map", placeholder: "title=Heading,id=Ref" })),
-    field("03/04/2025 is", choice("date_order", [["", "as the file suggests"], ["dmy", "3 April"], ["mdy", "March 4"]])),
-    field("Decimal mark", choice("decimal", [["", "as the file suggests"], ["point", "point"], ["comma", "comma"]])),
+    field("03/04/2025 is", choice("date_order", [["", "detected"], ["dmy", "3 April"], ["mdy", "March 4"]])),
+    field("Decimal mark", choice("decimal", [["", "detected"], ["point", "point"], ["comma", "comma"]])),
     field("Encoding", html("input", { name: "encoding", placeholder: "detected" })),
     html("label", { class: "check" }, html("input", { type: "checkbox", name: "dry_run", value: "true" }), "Dry run"),
   );
