@@ -51,9 +51,28 @@ impl Article {
         self.has_text() && (self.embedding.is_none() || self.features.is_none())
     }
 
-    /// Changes when any field does.
+    /// Changes when any field does. It is stored, so a field that is added later must count only
+    /// where it is set.
     pub fn content_hash(&self) -> i64 {
-        hash(self).cast_signed()
+        let Self {
+            id,
+            title,
+            text,
+            url,
+            image,
+            category,
+            tags,
+            source,
+            published_at,
+            expires_at,
+            quality,
+            embedding,
+            features,
+            metadata,
+        } = self;
+        let words = (id, title, text, url, image, category, tags, source);
+        hash(&(words, published_at, expires_at, quality, embedding, features, metadata))
+            .cast_signed()
     }
 
     /// Changes when the text model's input does. Zero where the model is not needed.

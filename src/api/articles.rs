@@ -8,7 +8,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::body::receive;
-use super::extract::{PathId, Query, QueryShape};
+use super::extract::{NoQuery, PathId, Query, QueryShape};
 use super::idempotency::{SentKey, once};
 use super::paging::{page_size, position};
 use super::{Problem, Shared};
@@ -182,6 +182,7 @@ pub(super) async fn get_article(
 pub(super) async fn delete_article(
     State(app): State<Shared>,
     PathId(id): PathId,
+    _: NoQuery,
 ) -> Result<StatusCode, Problem> {
     app.recommender.delete_article(&id).await?;
     Ok(StatusCode::NO_CONTENT)

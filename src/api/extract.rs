@@ -23,6 +23,9 @@ pub(super) struct PathId(pub String);
 /// The query. A parameter that is unknown is refused, and one that is empty counts as absent.
 pub(super) struct Query<T>(pub T);
 
+/// Refuses any query, so that a `dry_run` is never taken for granted where there is none.
+pub(super) struct NoQuery;
+
 /// A JSON object, whatever the Content-Type says, and the request's idempotency key. An empty body
 /// counts as `{}`.
 pub(super) struct JsonBody<T>(pub T, pub Option<RequestKey>);
@@ -83,19 +86,20 @@ impl<T: QueryShape> FromRequestParts<Shared> for Query<T> {
     }
 }
 
+impl FromRequestParts<Shared> for NoQuery {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &Shared) -> Result<Self, Problem> {
+        refuse_query(parts, "").map(|()| Self)
+    }
+}
+
 impl<T: DeserializeOwned + Send + 'static> FromRequest<Shared> for JsonBody<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Shared) -> Result<Self, Problem> {
         let (parts, body) = request.into_parts();
-        if let Some((name, _)) =
-            form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).next()
-        {
-            return Err(Problem::invalid(
-                &name,
-                "this route takes no query parameters; put the options in the JSON body",
-            ));
-        }
+        refuse_query(&parts, "; put the options in the JSON body")?;
         let (key, hash) = SentKey::read(&parts)?;
         let received =
             receive(app, body, app.config.most_body_bytes.min(LARGEST_JSON), hash).await?;
@@ -112,6 +116,15 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Shared> for JsonBody<T> {
             None => parse(),
         };
         Ok(Self(value?, key.with(received.hash)))
+    }
+}
+
+fn refuse_query(parts: &Parts, cure: &str) -> Result<(), Problem> {
+    match form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).next() {
+        Some((name, _)) => {
+            Err(Problem::invalid(&name, format!("this route takes no query parameters{cure}")))
+        }
+        None => Ok(()),
     }
 }
 

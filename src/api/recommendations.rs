@@ -52,7 +52,10 @@ pub(super) async fn get_recommendations(
     let query = uri.query().unwrap_or_default();
     let json = match app.recommender.cached_day_set(&user, query) {
         Some(json) => json,
-        None => app.recommender.day_set_json(&user, query, &Query::parse(query)?).await?,
+        None => {
+            let request = app.recommender.split_at_commas(Query::parse(query)?).await?;
+            app.recommender.day_set_json(&user, query, &request).await?
+        }
     };
     Ok(([(header::CONTENT_TYPE, "application/json")], json).into_response())
 }

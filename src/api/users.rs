@@ -6,7 +6,7 @@ use axum::http::StatusCode;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::extract::{JsonBody, PathId, Query, QueryShape};
+use super::extract::{JsonBody, NoQuery, PathId, Query, QueryShape};
 use super::idempotency::repeatable;
 use super::paging::{page_size, position};
 use super::{Problem, Shared};
@@ -75,6 +75,7 @@ pub(super) async fn put_user(
 pub(super) async fn delete_user(
     State(app): State<Shared>,
     PathId(user): PathId,
+    _: NoQuery,
 ) -> Result<StatusCode, Problem> {
     app.recommender.erase_user(&user).await?;
     Ok(StatusCode::NO_CONTENT)

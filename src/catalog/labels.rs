@@ -146,18 +146,11 @@ impl Labels {
 }
 
 impl LabelFilter {
-    /// Requires one of `names`, if there are any. A name that is no label is also tried as a list
-    /// with commas.
+    /// Requires one of `names`, if there are any.
     pub fn require(&mut self, labels: &Labels, kind: LabelKind, names: &[String]) {
-        let id = |name: &str| labels.id(&Label::new(kind, name));
-        let ids = |name: &String| {
-            id(name).map_or_else(
-                || name.split(',').filter(|part| !part.trim().is_empty()).filter_map(id).collect(),
-                |id| vec![id],
-            )
-        };
         if !names.is_empty() {
-            let mut wanted: Vec<LabelId> = names.iter().flat_map(ids).collect();
+            let mut wanted: Vec<LabelId> =
+                names.iter().filter_map(|name| labels.id(&Label::new(kind, name))).collect();
             wanted.sort_unstable();
             self.0.push((kind, wanted));
         }

@@ -22,10 +22,10 @@ pub async fn open(location: &Location) -> Result<Store> {
     Store::open(location).await.with_context(|| format!("{location} could not be opened"))
 }
 
-/// A mistyped name must not give a copy of a new, empty database.
+/// For a database that is to be copied.
 pub async fn open_existing(location: &Location) -> Result<Store> {
     if let Location::File(path) = location {
         ensure!(path.is_file(), "there is no database {location}; name it with --database");
     }
-    open(location).await
+    Store::open_as_it_is(location).await.with_context(|| format!("{location} could not be copied"))
 }

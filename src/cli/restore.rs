@@ -42,17 +42,16 @@ pub async fn run(flags: Flags) -> Result<()> {
 /// database with a write-ahead log, whose file is not all of it, is read where it is.
 async fn restore_backup(file: &Path, mut content: impl BufRead, target: &Store) -> Result<u64> {
     let folder = tempfile::tempdir()?;
-    let path = match std::fs::canonicalize(file).ok().filter(|file| has_log(file)) {
-        Some(in_use) => in_use,
+    let source = match std::fs::canonicalize(file).ok().filter(|file| has_log(file)) {
+        Some(in_use) => Store::open_as_it_is(&Location::File(in_use)).await,
         None => {
             let copy = folder.path().join("backup.db");
             std::io::copy(&mut content, &mut File::create(&copy)?)
                 .with_context(|| format!("the backup could not be copied to {}", copy.display()))?;
-            copy
+            Store::open_backup(&copy).await
         }
     };
-    let source =
-        Store::open(&Location::File(path)).await.context("the backup could not be opened")?;
+    let source = source.context("the backup could not be opened, and nothing was restored")?;
     let rows = source.copy_into(target).await;
     source.close().await;
     Ok(rows?)

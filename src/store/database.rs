@@ -8,6 +8,7 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, ConnectOptions, PgPool, Postgres, Sqlite, SqlitePool};
 
+use super::format::{POSTGRES_MIGRATIONS, SQLITE_MIGRATIONS, refuse_foreign_file};
 use super::statement::{Row, Statement, Value, sql};
 use super::{Location, StoreError};
 
@@ -88,7 +89,10 @@ impl Database {
                 // The journal mode is written to the file, so it waits until the file is known to
                 // be ours to write.
                 let probe = pool(1).connect_with(writing.clone()).await?;
-                let migrated = sqlx::migrate!("migrations/sqlite").run(&probe).await;
+                let migrated = match refuse_foreign_file(&probe).await {
+                    Ok(()) => SQLITE_MIGRATIONS.run(&probe).await.map_err(StoreError::from),
+                    foreign => foreign,
+                };
                 probe.close().await;
                 migrated?;
                 let writer =
@@ -105,7 +109,7 @@ impl Database {
                     .acquire_timeout(Duration::from_secs(5))
                     .connect_with(options)
                     .await?;
-                sqlx::migrate!("migrations/postgres").run(&pool).await?;
+                POSTGRES_MIGRATIONS.run(&pool).await?;
                 Ok(Self::Postgres(pool))
             }
         }

@@ -11,6 +11,8 @@ pub enum StoreError {
         "the database was written by a newer release of mdpp (format {0}); upgrade mdpp to open it"
     )]
     Newer(i64),
+    #[error("it is not a database of mdpp")]
+    Foreign,
     #[error("the database failed: {0}")]
     Failed(Arc<sqlx::Error>),
     #[error("the database holds a damaged record: {0}")]

@@ -1,5 +1,5 @@
 //! Everything durable, in SQLite or PostgreSQL. All SQL is in this module. What differs between
-//! the two is in [`database`], [`statement`] and [`erasure`].
+//! the two is in [`database`], [`statement`], [`mod@format`] and [`erasure`].
 
 mod articles;
 mod commit;
@@ -7,6 +7,7 @@ mod database;
 mod erasure;
 mod error;
 mod feeds;
+mod format;
 mod import;
 mod leases;
 mod location;

@@ -40,9 +40,10 @@ impl Store {
             return self.articles(order.page(present(SELECT, visibility), after, limit)).await;
         };
         // SQLite folds the case of ASCII alone, so the database only narrows the search.
-        let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '%' };
-        let pattern = format!("%{}%", words.chars().map(plain).collect::<String>());
-        let (lower, mut keys) = (words.to_lowercase(), Vec::new());
+        let words_folded = folded(words);
+        let plain = |c: char| if c.is_ascii_alphanumeric() && c != 'i' { c } else { '%' };
+        let pattern = format!("%{}%", words_folded.chars().map(plain).collect::<String>());
+        let mut keys = Vec::new();
         while keys.len() < limit as usize {
             let select = present("SELECT key, id, title FROM articles", visibility)
                 .then("AND (lower(title) LIKE ? OR id = ?)")
@@ -53,7 +54,7 @@ impl Store {
             after = Some(last.key(0)?);
             for row in &rows {
                 let (id, title): (&str, &str) = (row.get(1)?, row.get(2)?);
-                if id == words || title.to_lowercase().contains(&lower) {
+                if id == words || folded(title).contains(&words_folded) {
                     keys.push(row.key(0)?);
                 }
             }
@@ -74,4 +75,9 @@ impl Order {
         };
         select.then(clause).bind(after.map_or(start, i64::from)).bind(limit)
     }
+}
+
+/// In lower case, with one form of Greek's sigma and one of Turkish's i.
+fn folded(text: &str) -> String {
+    text.replace('İ', "i").to_lowercase().replace('ς', "σ").replace('ı', "i")
 }

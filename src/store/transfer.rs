@@ -172,6 +172,11 @@ impl Loader {
 
     async fn commit(mut self) -> Result<(), StoreError> {
         self.flush().await?;
+        for table in ["catalog", "counters"] {
+            if self.transaction.run(sql(format!("SELECT 1 FROM {table}"))).await?.len() != 1 {
+                return Err(StoreError::Damaged(format!("the table {table} must have one row")));
+            }
+        }
         self.transaction.commit().await
     }
 }

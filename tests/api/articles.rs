@@ -115,7 +115,7 @@ async fn two_feeds_that_number_their_entries_alike_do_not_overwrite_each_other()
 #[tokio::test]
 async fn a_search_ignores_letter_case_in_any_script_and_is_paged() {
     let title = |number: usize| match number {
-        7 | 2_400 | 2_401 => "Новый Мост, CAFÉ",
+        7 | 2_400 | 2_401 => "Новый Мост, CAFÉ, ΠΡΟΣΦΟΡΑ, İstanbul",
         _ => "Новый порт, cafe",
     };
     let article =
@@ -123,7 +123,7 @@ async fn a_search_ignores_letter_case_in_any_script_and_is_paged() {
     let server = Server::with(&[], (0..2_500).map(article).collect()).await;
     let search =
         async |query: &str| server.get(&format!("/v1/articles?limit=2&search={query}")).await.ok();
-    for words in ["мост", "café", "Т, Café"] {
+    for words in ["мост", "café", "Т, Café", "ΠΡΟΣ", "istanbul"] {
         let first = search(words).await;
         assert_eq!(ids(&first), ["7", "2400"], "{words}");
         let second = search(&format!("{words}&cursor={}", first["next"].as_str().unwrap())).await;

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use flate2::write::GzEncoder;
 use serde_json::{Value, json};
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{Connection, SqliteConnection};
 
 use crate::support::{Server, TestDatabase, command, eventually, fail, ids, run, vectors};
 
@@ -94,6 +96,34 @@ async fn a_copy_restores_however_it_was_kept_and_a_backup_is_left_untouched() {
         assert_eq!(state(&Server::on(target, &[]), "u").await, before, "{file}");
     }
     assert!(std::fs::read(path("backup")).unwrap() == backup);
+}
+
+#[tokio::test]
+async fn what_is_not_a_whole_database_of_ours_is_refused_and_left_untouched() {
+    let (source, target) = (TestDatabase::sqlite(), TestDatabase::new().await);
+    let path = |name: &str| source.folder.path().join(name).to_str().unwrap().to_owned();
+    let restore = |name: &str, content: &[u8]| {
+        std::fs::write(path(name), content).unwrap();
+        fail(&["restore", &path(name), "--database", &target.location])
+    };
+    let ours = include_bytes!("../data/format-1/database.sqlite");
+    for cut in [1, 300, 4_096, ours.len() - 20] {
+        assert!(restore("cut", &ours[..ours.len() - cut]).contains("cut short"), "{cut}");
+    }
+    assert!(restore("bare", b"{\"mdpp_export\": 1}\n{\"rows\": 0}").contains("one row"));
+
+    let options = SqliteConnectOptions::new().filename(&source.location).create_if_missing(true);
+    let mut other_program = SqliteConnection::connect_with(&options).await.unwrap();
+    sqlx::query("CREATE TABLE recipes (name TEXT)").execute(&mut other_program).await.unwrap();
+    other_program.close().await.unwrap();
+    let foreign = std::fs::read(&source.location).unwrap();
+    assert!(restore("foreign", &foreign).contains("not a database of mdpp"));
+    for command in [&["export"][..], &["backup", &path("new")], &["import", "-"]] {
+        let complaint = fail(&[command, &["--database", &source.location]].concat());
+        assert!(complaint.contains("not a database of mdpp"), "{complaint}");
+    }
+    assert!(std::fs::read(&source.location).unwrap() == foreign);
+    assert_eq!(Server::on(Arc::new(target), &[]).get("/v1/articles").await.ok()["total"], 0);
 }
 
 /// The fixtures were written by the first release. They must never be regenerated.

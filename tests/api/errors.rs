@@ -43,6 +43,11 @@ async fn refusals_name_their_cause() {
     server.get("/v1/users/%FF/recommendations").await.refused(400, "UTF-8");
     server.get("/v1/users/a%00b/recommendations").await.refused(422, "control");
     server.get(&format!("/v1/users/{}/recommendations", "x".repeat(513))).await.refused(422, "512");
+    server.today("kept").await;
+    for path in ["/v1/articles/a0", "/v1/users/kept"] {
+        server.delete(&format!("{path}?dry_run=true")).await.refused(422, "dry_run");
+        server.get(path).await.ok();
+    }
     server.get("/v2/nothing").await.refused(404, "/v2/nothing");
     server.delete("/v1/articles").await.refused(405, "DELETE");
     send(

@@ -57,6 +57,25 @@ async fn exclude_takes_unknown_ids_and_very_long_lists_and_teaches_nothing() {
 }
 
 #[tokio::test]
+async fn commas_separate_values_only_in_a_query_and_never_split_a_known_one() {
+    let article = |id: &str| json!({"id": id, "title": "Title", "category": id});
+    let server = Server::with(&[], json!(["a", "b", "a,b"].map(article))).await;
+    for option in ["candidates", "category"] {
+        let on = async |query: String| {
+            server.get(&format!("/v1/users/u/recommendations?{query}")).await.ok()
+        };
+        assert_eq!(ids(&on(format!("{option}=a,b")).await), ["a,b"]);
+        let both = on(format!("{option}=a&{option}=b")).await;
+        assert!(ids(&both).len() == 2 && !ids(&both).contains(&"a,b"));
+        assert_eq!(on(format!("{option}=b,a")).await, both);
+    }
+    assert_eq!(
+        ids(&server.draw("v", json!({"exclude": ["https://example.com/story,a"]})).await).len(),
+        3
+    );
+}
+
+#[tokio::test]
 async fn pins_come_first_count_towards_k_and_repel() {
     let axis = |id: &str, axis: usize| json!({"id": id, "embedding": (0..4).map(|at| f64::from(at == axis)).collect::<Vec<_>>()});
     let server =

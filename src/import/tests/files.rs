@@ -289,3 +289,11 @@ fn input_past_a_limit_is_refused() {
         1
     );
 }
+
+#[test]
+fn an_articles_stored_hash_never_changes() {
+    let row = r#"{"id": "a", "title": "T", "text": "x", "url": "u", "image": "i", "category": "c",
+        "tags": ["t"], "source": "s", "published_at": "2025-01-01", "expires_at": "2030-01-01",
+        "quality": 2, "embedding": [1], "features": [2], "metadata": {"m": 1}}"#;
+    assert_eq!(read(row).0[0].content_hash(), 7_678_820_578_109_136_521);
+}

@@ -2,6 +2,7 @@
 
 mod baselines;
 mod batch;
+mod commas;
 mod preview;
 mod reasons;
 mod refill;

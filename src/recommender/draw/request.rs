@@ -110,6 +110,10 @@ impl DrawRequest {
         })
     }
 
+    pub(super) fn ids(&self) -> impl Iterator<Item = &str> {
+        [&self.candidates, &self.exclude, &self.pin].into_iter().flatten().flatten().map(Id::as_str)
+    }
+
     /// The same for requests that mean the same. It is stored, so options that are not given must
     /// not count: a later release may have more of them.
     pub(super) fn options_hash(&self) -> u64 {
@@ -129,9 +133,11 @@ impl DrawRequest {
             diversity,
             method,
         } = self;
-        let labels = |names: &[String]| unordered(names.iter().map(|name| name.to_lowercase()));
-        let ids = |ids: &[Id]| unordered(ids.iter().map(|id| id.0.clone()));
-        let in_order = |ids: &[Id]| ids.iter().map(Id::as_str).collect::<Vec<_>>().join(",");
+        let labels = |names: &[String]| {
+            joined(names.iter().map(|name| name.trim().to_lowercase()).collect::<BTreeSet<_>>())
+        };
+        let ids = |ids: &[Id]| joined(ids.iter().map(Id::as_str).collect::<BTreeSet<_>>());
+        let in_order = |ids: &[Id]| joined(ids.iter().map(Id::as_str));
         let unless_empty = |text: String| Some(text).filter(|text| !text.is_empty());
         let options = [
             ("k", Some(self.size().to_string())),
@@ -156,12 +162,9 @@ impl DrawRequest {
     }
 }
 
-/// The same for any order of the entries, whether they come one by one or with commas.
-fn unordered(entries: impl Iterator<Item = String>) -> String {
-    let parts: BTreeSet<String> = entries
-        .flat_map(|entry| entry.split(',').map(|part| part.trim().to_owned()).collect::<Vec<_>>())
-        .collect();
-    Vec::from_iter(parts).join(",")
+/// A comma within an entry becomes a character that no id or label holds.
+fn joined(entries: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    entries.into_iter().map(|entry| entry.as_ref().replace(',', "\0")).collect::<Vec<_>>().join(",")
 }
 
 impl Resolved {
@@ -171,35 +174,19 @@ impl Resolved {
 }
 
 impl Recommender {
-    /// An id that is unknown and has commas in it is taken for a list.
     pub(super) async fn resolve_request(&self, request: &DrawRequest) -> Result<Resolved, Error> {
-        let ids = [&request.candidates, &request.exclude, &request.pin]
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(Id::as_str);
-        let parts =
-            ids.clone().filter(|id| id.contains(',')).flat_map(|id| id.split(',')).take(MOST_IDS);
-        let known = self.keys_of(ids.chain(parts).collect()).await?;
-        let keys = |id: &Id| -> Vec<Option<ArticleKey>> {
-            known.get(id.as_str()).map_or_else(
-                || id.0.split(',').map(|part| known.get(part).copied()).collect(),
-                |&key| vec![Some(key)],
-            )
-        };
-        let found = |ids: &Vec<Id>| ids.iter().flat_map(keys).flatten().collect::<Vec<_>>();
+        let known = self.keys_of(request.ids().collect()).await?;
+        let key = |id: &Id| known.get(id.as_str()).copied();
+        let found = |ids: &Vec<Id>| ids.iter().filter_map(key).collect::<Vec<_>>();
 
         let mut pin = Vec::new();
         for id in request.pin.iter().flatten() {
-            for key in keys(id) {
-                let key = key.ok_or_else(|| Error::unknown_article("pin", id))?;
-                pin.extend(Some(key).filter(|key| !pin.contains(key)));
-                if pin.len() > request.size() {
-                    let problem =
-                        format!("it names more articles than k, which is {}", request.size());
-                    return Err(Error::invalid("pin", problem));
-                }
-            }
+            let key = key(id).ok_or_else(|| Error::unknown_article("pin", id))?;
+            pin.extend(Some(key).filter(|key| !pin.contains(key)));
+        }
+        if pin.len() > request.size() {
+            let problem = format!("it names more articles than k, which is {}", request.size());
+            return Err(Error::invalid("pin", problem));
         }
         Ok(Resolved {
             candidates: request.candidates.as_ref().map(found),

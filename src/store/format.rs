@@ -1,0 +1,83 @@
+//! Telling whether a database is ours, and of which format, without changing it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use sqlx::migrate::Migrator;
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{Connection, PgConnection, SqliteConnection, SqlitePool};
+
+use super::{Location, Store, StoreError};
+
+pub(super) static SQLITE_MIGRATIONS: Migrator = sqlx::migrate!("migrations/sqlite");
+pub(super) static POSTGRES_MIGRATIONS: Migrator = sqlx::migrate!("migrations/postgres");
+
+impl Store {
+    /// Opens a database that is only to be copied, and so must not be created or migrated.
+    pub async fn open_as_it_is(location: &Location) -> Result<Self, StoreError> {
+        let format = format_of(location).await?;
+        if SQLITE_MIGRATIONS.iter().any(|migration| migration.version > format) {
+            return Err(StoreError::Refused(format!(
+                "it is of an older format ({format}); copy it with the release that wrote it, or \
+                 let `mdpp serve` migrate it first"
+            )));
+        }
+        Self::open(location).await
+    }
+
+    /// Opens a SQLite file that has no write-ahead log, and migrates it if need be.
+    pub async fn open_backup(file: &Path) -> Result<Self, StoreError> {
+        // SQLite would fill a last page that is cut short with zeros, without a word.
+        let mut header = [0; 32];
+        let is_whole = File::open(file)?.read_exact(&mut header).is_ok() && {
+            let page_size = match u16::from_be_bytes([header[16], header[17]]) {
+                1 => 65_536,
+                size => u64::from(size),
+            };
+            let pages = u32::from_be_bytes([header[28], header[29], header[30], header[31]]);
+            file.metadata()?.len() >= page_size * u64::from(pages)
+        };
+        if !is_whole {
+            return Err(StoreError::Refused("it is cut short".into()));
+        }
+        let location = Location::File(file.to_owned());
+        format_of(&location).await?;
+        Self::open(&location).await
+    }
+}
+
+/// A mistyped name must not add our tables to another program's file.
+pub(super) async fn refuse_foreign_file(pool: &SqlitePool) -> Result<(), StoreError> {
+    let select = "SELECT name FROM sqlite_schema WHERE type = 'table'";
+    let tables: Vec<String> = sqlx::query_scalar(select).fetch_all(pool).await?;
+    let is_ours = tables.is_empty() || tables.iter().any(|name| name == "_sqlx_migrations");
+    if is_ours { Ok(()) } else { Err(StoreError::Foreign) }
+}
+
+/// The number of the last migration.
+async fn format_of(location: &Location) -> Result<i64, StoreError> {
+    const SELECT: &str = "SELECT max(version) FROM _sqlx_migrations, catalog";
+    const NO_SUCH_TABLE: [&str; 2] = ["1", "42P01"];
+    let found: Result<Option<i64>, sqlx::Error> = match location {
+        Location::File(path) => {
+            let options = SqliteConnectOptions::new().filename(path);
+            let mut connection = SqliteConnection::connect_with(&options).await?;
+            let found = sqlx::query_scalar(SELECT).fetch_one(&mut connection).await;
+            connection.close().await.and(found)
+        }
+        Location::Postgres(url) => {
+            let mut connection = PgConnection::connect(url).await?;
+            let found = sqlx::query_scalar(SELECT).fetch_one(&mut connection).await;
+            connection.close().await.and(found)
+        }
+    };
+    match found {
+        Err(sqlx::Error::Database(error))
+            if error.code().is_some_and(|code| NO_SUCH_TABLE.contains(&&*code)) =>
+        {
+            Err(StoreError::Foreign)
+        }
+        found => found?.ok_or(StoreError::Foreign),
+    }
+}
