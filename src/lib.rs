@@ -4,7 +4,8 @@
 //!
 //! [`dpp`] has the processes, samplers and learners, and [`text`] turns raw text into the paper's
 //! features. Neither needs a server, a database or an async runtime. The crate also builds the
-//! `mdpp` recommendation service, which the README describes.
+//! `mdpp` recommendation service, which the README describes; `default-features = false` leaves
+//! it and its dependencies out.
 //!
 //! ```
 //! use mdpp::dpp::Sampler;
@@ -25,38 +26,59 @@
 //! # Ok::<(), mdpp::dpp::Error>(())
 //! ```
 
+// Parts of `dpp` and `text` serve the service alone.
+#![cfg_attr(not(feature = "server"), allow(dead_code, unused_imports))]
+
 pub mod dpp;
 pub mod text;
 
-mod api;
-mod article;
-mod catalog;
-mod cli;
-mod console;
-mod eval;
-mod hash;
-mod http_client;
-mod id;
-mod import;
 #[cfg(test)]
 mod layers;
-mod quoted;
 mod ranking;
-mod recommender;
-mod settings;
 mod simd;
+
+#[cfg(feature = "server")]
+mod api;
+#[cfg(feature = "server")]
+mod article;
+#[cfg(feature = "server")]
+mod catalog;
+#[cfg(feature = "server")]
+mod cli;
+#[cfg(feature = "server")]
+mod console;
+#[cfg(feature = "server")]
+mod eval;
+#[cfg(feature = "server")]
+mod hash;
+#[cfg(feature = "server")]
+mod http_client;
+#[cfg(feature = "server")]
+mod id;
+#[cfg(feature = "server")]
+mod import;
+#[cfg(feature = "server")]
+mod quoted;
+#[cfg(feature = "server")]
+mod recommender;
+#[cfg(feature = "server")]
+mod settings;
+#[cfg(feature = "server")]
 mod store;
-#[cfg(test)]
+#[cfg(all(test, feature = "server"))]
 mod testing;
+#[cfg(feature = "server")]
 mod time;
 
 /// The version of `rand` whose generators the samplers take.
 pub use rand;
 
 /// For the benchmarks in this repository, and no part of the library's interface.
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub use recommender::workbench;
 
 /// The binary's entry point, and no part of the library's interface.
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -5,15 +5,18 @@
 
 mod corpus;
 mod language;
+#[cfg(feature = "server")]
 mod latent;
 mod loadings;
 mod markup;
+#[cfg(feature = "server")]
 mod model;
 mod neighbors;
 mod quantized;
 mod sparse;
+#[cfg(feature = "server")]
 mod stories;
-#[cfg(test)]
+#[cfg(all(test, feature = "server"))]
 mod tests;
 mod topics;
 mod vocabulary;
@@ -23,6 +26,7 @@ pub use corpus::{Corpus, Topics};
 pub(crate) use language::Term;
 pub(crate) use loadings::Loadings;
 pub(crate) use markup::plain_text;
+#[cfg(feature = "server")]
 pub(crate) use model::{
     Encoded, FeatureKind, Features, Fit, Phi, Placer, Recipe, SimilarityKind, TextModel,
 };
