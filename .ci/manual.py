@@ -19,6 +19,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")))]
+SHORTHANDS = 'mdpp() { "$0" "$@"; }; curl() { command curl -fsS "$@"; }'
 
 
 class Feed(http.server.BaseHTTPRequestHandler):
@@ -59,13 +60,13 @@ def main(binary: str, postgres: str) -> None:
                 print(f"{page}: {written}", flush=True)
                 command = re.sub(r"(localhost|127\.0\.0\.1):8080", demo, written)
                 command = command.replace("https://example.com/", f"http://127.0.0.1:{site.server_port}/")
-                program, *arguments = shlex.split(re.sub(r"postgres://\S+", postgres, command), comments=True)
-                if arguments[0] == "serve":
-                    with serving([binary, *arguments]) as address:
+                command = re.sub(r"postgres://\S+", postgres, command)
+                if command.startswith("mdpp serve"):
+                    with serving([binary, *shlex.split(command, comments=True)[1:]]) as address:
                         subprocess.run([binary, "probe", "--listen", address], check=True)
                 else:
-                    start = [binary] if program == "mdpp" else ["curl", "-fsS"]
-                    subprocess.run([*start, *arguments], check=True, stdout=subprocess.DEVNULL)
+                    shell = ["bash", "-eo", "pipefail", "-c", f"{SHORTHANDS}\n{command}", binary]
+                    subprocess.run(shell, check=True, stdout=subprocess.DEVNULL)
                 count += 1
     assert count > 20, f"only {count} commands were found"
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 from mdpp_client import AuthenticatedClient
 from mdpp_client.api.articles import import_articles
 from mdpp_client.api.feedback import send_feedback
-from mdpp_client.api.recommendations import batch_recommendations
+from mdpp_client.api.recommendations import batch_recommendations, draw_recommendations
 from mdpp_client.api.users import get_user, put_user
 from mdpp_client.models import Batch, DrawRequest, Feedback, NewArticle, Problem, UserSettings
 
@@ -45,6 +45,10 @@ def main() -> None:
         click = Feedback(set_id=digest.set_id, clicked=[digest.items[0].id])
         checked(send_feedback.sync(digest.user, client=client, body=click))
         print("  Interests now:", ", ".join(checked(get_user.sync(digest.user, client=client)).interests))
+
+        # And asks for more.
+        more = checked(draw_recommendations.sync(digest.user, client=client))
+        print("  More:", "; ".join(item.title for item in more.items[:2]))
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ use crate::recommender::{ArticlePage, ArticleView};
 use crate::store::{ArticleSearch, Order};
 
 /// An article to add or replace. It needs an id or a URL, and a title, text or embedding. Other
-/// fields are ignored.
+/// fields are ignored, but a `status` such as `draft` gets the row rejected.
 #[derive(ToSchema)]
 #[schema(examples(json!({"id": "a1", "title": "Harbour bridge reopens", "text": "Traffic is moving again.", "category": "Travel"})))]
 #[expect(dead_code, reason = "it only describes what the importer reads")]
@@ -32,7 +32,7 @@ struct NewArticle {
     category: Option<String>,
     tags: Option<Vec<String>>,
     source: Option<String>,
-    /// When it is first seen, unless given.
+    /// When it is first seen, unless given. It is no embargo.
     #[schema(format = DateTime)]
     published_at: Option<String>,
     /// From then on it is gone from every route.

@@ -14,7 +14,12 @@ use crate::recommender::{Feedback, FeedbackAnswer};
 /// together, one by one, twice or days late, with the same result. Without a `set_id` each call is
 /// a lesson of its own, so send an `Idempotency-Key` if you may retry.
 #[utoipa::path(
-    post, path = "/v1/users/{user}/feedback", tag = "feedback", params(SentKey), request_body = Feedback,
+    post, path = "/v1/users/{user}/feedback", tag = "feedback", params(SentKey),
+    request_body(content = Feedback, examples(
+        ("outside_a_list" = (summary = "Reads outside any list", value = json!({"clicked": ["a1"]}))),
+        ("own_list" = (summary = "A list of your own", value = json!({"shown": ["a1", "a2"], "clicked": ["a1"]}))),
+        ("set" = (summary = "A set drawn here: use its set_id", value = json!({"set_id": "1-5f0c2a9be37d", "clicked": ["a1"]}))),
+    )),
     responses((status = 200, description = "The feedback is durable", body = FeedbackAnswer)),
 )]
 pub(super) async fn send_feedback(

@@ -69,6 +69,18 @@ fn complete(route: &str, operation: &mut Value) {
         }
     }
 
+    // Likewise an absent body. The Python generator's client fails on one that may be null.
+    if let Some(schema) = operation.pointer_mut("/requestBody/content/application~1json/schema")
+        && let Some(object) = schema
+            .get("oneOf")
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
+            .find(|choice| choice["type"] != "null")
+    {
+        *schema = object.clone();
+    }
+
     let (has_body, has_parameters) =
         (operation.get("requestBody").is_some(), !parameters.is_empty());
     let needs_key = Access::of(route) != Access::Probe;

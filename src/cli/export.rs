@@ -6,6 +6,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use flate2::Compression;
+use flate2::write::GzEncoder;
 
 use super::database::{DatabaseFlag, open_existing};
 use super::files::{NewFile, is_standard_stream};
@@ -13,7 +15,7 @@ use super::terminal::tell;
 
 #[derive(Args)]
 pub struct Flags {
-    /// The new file, or - for standard output
+    /// The new file, gzipped if its name ends in .gz, or - for standard output
     #[arg(default_value = "-")]
     file: PathBuf,
     #[command(flatten)]
@@ -26,9 +28,17 @@ pub async fn run(flags: Flags) -> Result<()> {
         source.export(&mut BufWriter::new(std::io::stdout())).await?
     } else {
         let file = NewFile::new(&flags.file)?;
-        let mut output = BufWriter::new(File::create(file.partial())?);
-        let rows = source.export(&mut output).await?;
-        output.into_inner()?.sync_all()?;
+        let output = File::create(file.partial())?;
+        let rows = if flags.file.extension().is_some_and(|extension| extension == "gz") {
+            let mut packed = GzEncoder::new(&output, Compression::default());
+            let rows = source.export(&mut BufWriter::new(&mut packed)).await?;
+            packed.finish()?;
+            rows
+        } else {
+            source.export(&mut BufWriter::new(&output)).await?
+        };
+        output.sync_all()?;
+        drop(output);
         file.finish()?;
         rows
     };

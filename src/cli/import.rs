@@ -8,7 +8,7 @@ use clap::Args;
 use super::database::{DatabaseFlag, open};
 use super::files::open_seekable;
 use super::terminal::{progress_bar, say, tell};
-use super::upload::upload;
+use super::upload::{server_url, upload};
 use crate::import::{self, Batch, Format, Options, Report};
 use crate::recommender::write_batch;
 use crate::store::{Location, OnDeleted, Store};
@@ -22,7 +22,7 @@ pub struct Flags {
     #[command(flatten)]
     database: DatabaseFlag,
     /// Send the files to a running server, and not to --database
-    #[arg(long, env = "MDPP_SERVER", value_name = "URL")]
+    #[arg(long, env = "MDPP_SERVER", value_name = "URL", value_parser = server_url)]
     server: Option<url::Url>,
     /// The server's admin key
     #[arg(long, env = "MDPP_API_KEY", hide_env_values = true, value_name = "KEY")]

@@ -42,7 +42,8 @@ pub struct ServerFlags {
     /// The time between polls of a feed
     #[arg(long, env = "MDPP_FEED_INTERVAL", default_value = "15m", value_name = "SPAN")]
     feed_interval: Span,
-    /// A web origin that may call the API, or "*"; repeatable
+    /// A web origin that may call the API, as in https://news.example, or "*"; repeatable
+    #[allow(rustdoc::bare_urls)]
     #[arg(long = "cors-origin", env = "MDPP_CORS_ORIGIN", value_name = "ORIGIN", value_delimiter = ',', value_parser = origin)]
     cors_origins: Vec<HeaderValue>,
     /// The largest body, in MiB once unpacked
@@ -185,8 +186,15 @@ impl Server {
     }
 }
 
+/// Browsers send an origin in lower case, with its scheme and without a path.
 fn origin(text: &str) -> Result<HeaderValue> {
-    Ok(text.trim().trim_end_matches('/').parse()?)
+    let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
+    let is_origin = origin.split_once("://").is_some_and(|(_, host)| !host.contains(['/', '*']));
+    ensure!(
+        is_origin || ["", "*"].contains(&&*origin),
+        "write it like https://news.example, with no path, or as *"
+    );
+    Ok(origin.parse()?)
 }
 
 #[cfg(unix)]

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use reqwest::header::CONTENT_LENGTH;
-use reqwest::{Body, RequestBuilder};
+use reqwest::{Body, RequestBuilder, StatusCode};
 use serde_json::Value;
 use tokio_util::io::{InspectReader, ReaderStream};
 use url::Url;
@@ -13,6 +13,11 @@ use super::files::open_seekable;
 use super::terminal::progress_bar;
 use crate::http_client::http_client;
 use crate::import::{Options, Report};
+
+pub fn server_url(text: &str) -> Result<Url> {
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    url.context("write it like http://127.0.0.1:8080")
+}
 
 pub async fn upload(
     server: &Url,
@@ -37,6 +42,10 @@ pub async fn upload(
         .map_err(reqwest::Error::without_url)
         .context("the server could not be reached, or refused the key or the file's size")?;
     let status = response.status();
+    ensure!(
+        status != StatusCode::UNAUTHORIZED,
+        "the server answered {status}; give its admin key with --api-key"
+    );
     if !status.is_success() {
         let problem: Value = response.json().await.unwrap_or_default();
         let detail = problem["detail"].as_str().unwrap_or("is it an mdpp server?");

@@ -129,8 +129,13 @@ pub async fn run(
         .collect();
     let legend = "lift: the liked share over its share of the catalog. favorites_found: favourites that fill a tenth of their\n\
         reader's places. coverage: distinct articles over places.";
+    let warning = if articles.len() < plan.k.saturating_mul(plan.days) {
+        "\nThe readers ran out of articles, so these figures say little; lower --days or -k."
+    } else {
+        ""
+    };
     Ok(Findings {
-        text: format!("{}\n\n{legend}", table.text()),
+        text: format!("{}\n\n{legend}{warning}", table.text()),
         json: json!({"articles": articles.len(), "methods": table.json()}),
         plots: vec![(
             "readers.svg",

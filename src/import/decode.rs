@@ -160,6 +160,9 @@ fn refuse_other_formats(head: &[u8]) -> Result<(), ImportError> {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "in UTF-32; save it as UTF-8",
         [0x1f, 0x8b, ..] => "packed twice; unpack it once",
         [b'%', b'P', b'D', b'F', ..] => "a PDF; send JSON, CSV or a feed",
+        _ if head.starts_with(b"SQLite format 3") || head.starts_with(b"{\"mdpp_export\"") => {
+            "a whole database; if it is a backup or an export, use `mdpp restore`"
+        }
         _ => return Ok(()),
     };
     Err(ImportError::Malformed(format!("the input is {what}")))

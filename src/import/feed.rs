@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use super::collector::Collector;
 use super::fields::{Field, Origin};
 use super::row::Cell;
+use super::status::check_wordpress_item;
 use super::xml_repair::{entry_ranges, nesting, repaired};
 use super::{ImportError, parse_time};
 use crate::hash::hash;
@@ -83,8 +84,13 @@ type Rows = Vec<Result<Row, String>>;
 fn parse_xml(content: &str, base_url: Option<&str>) -> Result<(String, Rows), ImportError> {
     let xml = repaired(content);
     let ranges = entry_ranges(&xml);
+    let check = |range: &Range<usize>| check_wordpress_item(&xml[range.clone()]);
     let problem = match parse(&xml, base_url) {
-        Ok((title, rows)) if rows.len() >= ranges.len() => {
+        Ok((title, rows)) if rows.len() == ranges.len() => {
+            let checked = |(row, range)| check(range).map(|()| row);
+            return Ok((title, rows.into_iter().zip(&ranges).map(checked).collect()));
+        }
+        Ok((title, rows)) if rows.len() > ranges.len() => {
             return Ok((title, rows.into_iter().map(Ok).collect()));
         }
         Ok(_) => "some entries are out of place".to_owned(),
@@ -92,8 +98,10 @@ fn parse_xml(content: &str, base_url: Option<&str>) -> Result<(String, Rows), Im
     };
     let head = &xml[..ranges.first().ok_or_else(|| not_a_feed(&problem))?.start];
     let (opening, closing) = envelope(head).ok_or_else(|| not_a_feed(&problem))?;
-    let alone =
-        |range: Range<usize>| only_entry(&[&opening, &xml[range], closing].concat(), base_url);
+    let alone = |range: Range<usize>| {
+        check(&range)
+            .and_then(|()| only_entry(&[&opening, &xml[range], closing].concat(), base_url))
+    };
     Ok((
         parse(&[head, closing].concat(), base_url).unwrap_or_default().0,
         ranges.into_iter().map(alone).collect(),

@@ -19,6 +19,8 @@ pub(super) enum Field {
     Embedding,
     Features,
     Metadata,
+    /// Only checked, and not kept.
+    Status,
 }
 
 /// The kind of source that a row came from.
@@ -30,7 +32,7 @@ pub(super) enum Origin {
 }
 
 /// Each field's name, then its usual other names, best first.
-const NAMES: [(Field, &str, &[&str]); 14] = [
+const NAMES: [(Field, &str, &[&str]); 15] = [
     (Field::Id, "id", &["articleid", "postid", "itemid", "guid", "uuid"]),
     (Field::Title, "title", &["headline", "posttitle", "heading"]),
     (
@@ -42,6 +44,7 @@ const NAMES: [(Field, &str, &[&str]); 14] = [
             "postcontent",
             "contenttext",
             "contenthtml",
+            "html",
             "description",
             "summary",
             "abstract",
@@ -50,7 +53,7 @@ const NAMES: [(Field, &str, &[&str]); 14] = [
         ],
     ),
     (Field::Url, "url", &["link", "permalink", "href"]),
-    (Field::Image, "image", &["imageurl", "thumbnail", "featuredimage"]),
+    (Field::Image, "image", &["imageurl", "thumbnail", "featuredimage", "featureimage"]),
     (Field::Category, "category", &["section", "categories"]),
     (Field::Tags, "tags", &["keywords", "tag"]),
     (Field::Source, "source", &["publisher", "outlet", "publication"]),
@@ -74,6 +77,7 @@ const NAMES: [(Field, &str, &[&str]); 14] = [
     (Field::Embedding, "embedding", &[]),
     (Field::Features, "features", &[]),
     (Field::Metadata, "metadata", &[]),
+    (Field::Status, "status", &["poststatus"]),
 ];
 
 impl Field {
@@ -105,7 +109,7 @@ impl Mapping {
             either_way.map(|(field, column)| (field, column.to_owned())).ok_or_else(|| {
                 let fields = NAMES.map(|known| known.1).join(", ");
                 ImportError::Malformed(format!(
-                    "the map {} is not FIELD=COLUMN; the fields are {fields}",
+                    "the map {} must be FIELD=COLUMN, where FIELD is one of {fields}",
                     quoted(pair)
                 ))
             })

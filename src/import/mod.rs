@@ -19,6 +19,7 @@ mod reading;
 mod records;
 mod report;
 mod row;
+mod status;
 mod table;
 #[cfg(test)]
 mod tests;

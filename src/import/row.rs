@@ -8,6 +8,7 @@ use super::dates::parse_date;
 use super::fields::{Field, Origin};
 use super::numbers::parse_number;
 use super::reading::Readings;
+use super::status::check_status;
 use crate::article::Article;
 use crate::dpp::unit_length;
 use crate::hash::hash;
@@ -70,13 +71,14 @@ impl<'a, Cells: Fn(Field) -> Option<Cell<'a>>> RowReader<Cells> {
     }
 
     pub fn draft(mut self, id: String) -> Result<Draft, String> {
+        check_status(&self.scalar(Field::Status).ok().flatten().unwrap_or_default())?;
         let article = Article {
             id,
             title: self.prose(Field::Title, LONGEST_TITLE)?,
             text: self.prose(Field::Text, LONGEST_TEXT)?,
             url: self.short(Field::Url, LONGEST_URL)?,
-            image: self.short(Field::Image, LONGEST_URL)?,
-            category: self.short(Field::Category, LONGEST_LABEL)?,
+            image: self.first_of(Field::Image, LONGEST_URL)?,
+            category: self.first_of(Field::Category, LONGEST_LABEL)?,
             tags: self.tags()?,
             source: self.short(Field::Source, LONGEST_LABEL)?,
             embedding: self.vector(Field::Embedding)?,
@@ -176,6 +178,19 @@ impl<'a, Cells: Fn(Field) -> Option<Cell<'a>>> RowReader<Cells> {
         Ok(text.filter(|text| !text.is_empty()))
     }
 
+    /// WordPress joins a post's pictures, and its categories, with a bare `|`.
+    fn first_of(&mut self, field: Field, longest: usize) -> Result<Option<String>, String> {
+        let text = self.short(field, longest)?;
+        let first =
+            text.as_deref().and_then(|text| text.split_once('|')).filter(|(first, rest)| {
+                let is_another = field != Field::Image || rest.starts_with("http");
+                self.origin == Origin::Table && is_another && first.ends_with(|c| c != ' ')
+            });
+        let Some((first, _)) = first else { return Ok(text) };
+        self.repairs.push(format!("its {} lists several; the first is used", field.name()));
+        Ok(Some(first.to_owned()))
+    }
+
     fn cleaned(&mut self, field: Field, text: &str, longest: usize) -> Result<String, String> {
         if text.len() > longest {
             return Err(format!(
@@ -219,7 +234,8 @@ impl<'a, Cells: Fn(Field) -> Option<Cell<'a>>> RowReader<Cells> {
         let as_text = |value: Value| match value {
             Value::String(text) => Ok(text),
             Value::Number(number) => Ok(number.to_string()),
-            _ => Err("its tags are not all text".to_owned()),
+            // As Ghost and other systems give them.
+            other => other["name"].as_str().map(str::to_owned).ok_or("its tags are not all text"),
         };
         let names: Vec<String> = match self.list(Field::Tags)? {
             None => Vec::new(),

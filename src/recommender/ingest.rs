@@ -8,6 +8,7 @@ use crate::article::Article;
 use crate::hash::hash;
 use crate::id::LONGEST_ID;
 use crate::import::{self, Batch, Options, Report};
+use crate::quoted::quoted;
 use crate::store::{ImportTransaction, OnDeleted, Outcome, Store};
 use crate::time::Time;
 
@@ -63,6 +64,7 @@ pub async fn write_batch(
     let mut transaction = store.begin_import(now, on_deleted).await?;
     let widths = transaction.widths().await?;
     batch.require_widths(widths.embedding, widths.features);
+    let (mut restored, mut first_restored) = (0, None);
     loop {
         let (articles, returned) =
             blocking(move || (batch.next_articles(ARTICLES_PER_WRITE), batch)).await?;
@@ -74,16 +76,23 @@ pub async fn write_batch(
         if batch.is_feed() {
             keep_feeds_apart(&mut transaction, &mut articles).await?;
         }
-        for outcome in transaction.upsert(&articles).await? {
+        for (article, outcome) in articles.iter().zip(transaction.upsert(&articles).await?) {
+            if outcome == Outcome::Restored {
+                restored += 1;
+                first_restored.get_or_insert_with(|| quoted(&article.id));
+            }
             *match outcome {
-                Outcome::Created => &mut batch.report.created,
+                Outcome::Created | Outcome::Restored => &mut batch.report.created,
                 Outcome::Updated => &mut batch.report.updated,
                 Outcome::Unchanged => &mut batch.report.unchanged,
             } += 1;
         }
         progress(articles.len());
     }
-    let report = batch.report;
+    let mut report = batch.report;
+    report.notes.extend(first_restored.map(|first| {
+        format!("{restored} of those created had been deleted and came back, starting with {first}")
+    }));
     if !report.dry_run && !transaction.commit(key.map(|key| key.receipt(&report))).await? {
         return Err(Error::KeyUsed);
     }

@@ -15,6 +15,8 @@ const COLUMNS: &str = "id, revision, content_hash, first_seen_at, dated_at, dele
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Created,
+    /// It had been deleted.
+    Restored,
     Updated,
     Unchanged,
 }
@@ -114,7 +116,7 @@ impl ImportTransaction {
                     Some(&(key, _, first_seen_at, true))
                         if self.on_deleted == OnDeleted::Restore =>
                     {
-                        (Outcome::Created, key, first_seen_at)
+                        (Outcome::Restored, key, first_seen_at)
                     }
                     Some(&(key, hash, first_seen_at, false)) if hash != content_hash => {
                         (Outcome::Updated, key, first_seen_at)

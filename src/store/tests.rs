@@ -111,7 +111,7 @@ async fn upserts_are_told_apart_and_an_uncommitted_import_leaves_nothing() {
         put(&store, &again, OnDeleted::Leave).await,
         [Outcome::Unchanged, Outcome::Updated, Outcome::Unchanged]
     );
-    assert_eq!(put(&store, &again[2..], OnDeleted::Restore).await, [Outcome::Created]);
+    assert_eq!(put(&store, &again[2..], OnDeleted::Restore).await, [Outcome::Restored]);
 
     let before = store.catalog_state().await.unwrap();
     store

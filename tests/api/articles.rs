@@ -136,3 +136,19 @@ async fn a_search_ignores_letter_case_in_any_script_and_is_paged() {
     assert_eq!(ids(&search("&order=newest").await), ["2499", "2498"]);
     assert_eq!((ids(&search("12").await), ids(&search("_").await)), (vec!["12"], vec![]));
 }
+
+#[tokio::test]
+async fn a_report_says_when_deleted_articles_come_back() {
+    let server = Server::with(&[], vectors(3, 4)).await;
+    server.delete("/v1/articles/a1").await;
+    let report = server.post("/v1/articles", vectors(4, 4)).await.ok();
+    let note = report["notes"][0].as_str().unwrap();
+    assert!(report["created"] == 2 && note.starts_with("1 of") && note.contains("a1"), "{report}");
+}
+
+#[tokio::test]
+async fn an_empty_set_says_when_every_article_has_expired() {
+    let old = json!({"id": "old", "title": "Old", "published_at": "2020-01-01"});
+    let set = Server::with(&["--max-age", "14d"], old).await.today("u").await;
+    assert!(set["short"].as_str().unwrap().contains("--max-age"), "{set}");
+}

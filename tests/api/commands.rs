@@ -47,6 +47,13 @@ fn mistakes_on_the_command_line_are_named_and_leave_no_database() {
     assert!(fail(&["export", "--database", &database]).contains("no database"));
     assert!(fail(&["serve", "--retention", "90", "--database", &database]).contains("90d"));
     assert!(fail(&["serve", "--listen", "nonsense", "--database", &database]).contains("--listen"));
+    for origin in ["news.example", "https://news.example/page", "https://*.example"] {
+        assert!(
+            fail(&["serve", "--cors-origin", origin, "--database", &database])
+                .contains("https://news.example,")
+        );
+    }
+    assert!(fail(&["import", SAMPLE_FILE, "--server", "localhost:8080"]).contains("http://"));
     assert!(!std::path::Path::new(&database).exists());
     assert!(fail(&["import", "missing.csv", "--database", &database]).contains("missing.csv"));
 }

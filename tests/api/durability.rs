@@ -88,7 +88,12 @@ async fn a_copy_restores_however_it_was_kept_and_a_backup_is_left_untouched() {
     let utf_16: Vec<u8> = export.encode_utf16().flat_map(u16::to_le_bytes).collect();
     std::fs::write(path("utf-16"), utf_16).unwrap();
 
-    for file in [&path("backup"), &path("backup.gz"), &path("utf-16"), live, "-"] {
+    run(&["export", &path("export.gz"), "--database", live]);
+    assert!(std::fs::read(path("export.gz")).unwrap().starts_with(&[0x1f, 0x8b]));
+
+    for file in
+        [&path("backup"), &path("backup.gz"), &path("export.gz"), &path("utf-16"), live, "-"]
+    {
         let target = Arc::new(TestDatabase::new().await);
         let mut restore = command(&["restore", file, "--database", &target.location]);
         let output = restore.stdin(File::open(path("backup")).unwrap()).output().unwrap();

@@ -111,6 +111,18 @@ async fn declared_interests_shape_the_first_set_and_are_given_as_the_reason() {
 }
 
 #[tokio::test]
+async fn an_article_outside_a_declared_category_is_not_said_to_match_it() {
+    let server = Server::with_sample(&[]).await;
+    server
+        .post("/v1/articles", json!({"id": "x", "title": "Travel", "category": "Culture"}))
+        .await
+        .ok();
+    server.put("/v1/users/u", json!({"interests": ["Travel"]})).await.ok();
+    let set = server.draw("u", json!({"candidates": ["x"]})).await;
+    assert_eq!(set["items"][0]["reason"], "Related to your interest in Travel");
+}
+
+#[tokio::test]
 async fn a_disliked_article_never_returns_and_its_like_scores_lower() {
     let server = Server::with_sample(&[]).await;
     let articles = sample();

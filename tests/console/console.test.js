@@ -64,6 +64,9 @@ test("import a file, click by keyboard, and see the next day's set change", asyn
   await go(page, "Reader");
   await page.locator(".card").first().waitFor();
   assert.deepEqual(await titles(page), tomorrow);
+  await page.getByRole("button", { name: "Back to today" }).click();
+  await page.getByText("✓ Clicked").waitFor();
+  assert.deepEqual(await titles(page), today);
 });
 
 test("markup and javascript: links stay inert in every view", async (context) => {
@@ -113,6 +116,20 @@ test("on a phone, the interests move in view of the click, and the next day star
   await page.locator("button.below").click();
   await page.locator("#next-day:focus").waitFor();
   assert.ok((await isInView(".card h2")) && (await page.locator("#yesterday li").count()) === 10);
+});
+
+test("a failure is explained, and leaves no other view on show", async (context) => {
+  const page = await open(context, "/#operate", "serve");
+  await page.setInputFiles("#file", { name: "a.csv", mimeType: "text/csv", buffer: Buffer.from("id,name\n1,Ferry sails") });
+  await page.getByText("Nothing was imported from a.csv").waitFor();
+  await page.getByLabel("Map of columns").fill("title=name");
+  await page.setInputFiles("#file", { name: "a.csv", mimeType: "text/csv", buffer: Buffer.from("id,name\n1,Ferry sails") });
+  await page.getByText("1 created").waitFor();
+  await page.locator("#articles li").waitFor();
+  await page.context().setOffline(true);
+  await go(page, "Compare");
+  await page.getByText("The server cannot be reached").waitFor();
+  assert.equal(await page.locator("main *").count(), 0);
 });
 
 test("the explorer works without another host", async (context) => {

@@ -1,10 +1,15 @@
 /* global SwaggerUIBundle */
 
+// Going down the page, each example then finds what an earlier one made.
+const METHODS = ["post", "put", "get", "delete"];
+const place = (operation) => METHODS.indexOf(operation.get("method"));
+
 SwaggerUIBundle({
   url: "../openapi.json",
   dom_id: "#swagger-ui",
   deepLinking: true,
   displayOperationId: true,
+  operationsSorter: (a, b) => place(a) - place(b),
   // The default sends the specification's address to another host.
   validatorUrl: null,
 });

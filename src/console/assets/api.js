@@ -29,9 +29,13 @@ export async function call(method, path, body) {
     method,
     headers: key ? { authorization: `Bearer ${key}` } : {},
     body: body instanceof Blob ? body : JSON.stringify(body),
+  }).catch(() => {
+    throw new Error("The server cannot be reached. Is it running?");
   });
   if (response.status === 204) return null;
-  const answer = await response.json();
+  const answer = await response.json().catch(() => {
+    throw new Error(`The answer (status ${response.status}) did not come from mdpp.`);
+  });
   if (response.ok) return answer;
   if (response.status === 401 || (response.status === 403 && key)) {
     await askForKey(answer.detail);
@@ -40,8 +44,13 @@ export async function call(method, path, body) {
   throw Object.assign(new Error(answer.detail), { status: response.status });
 }
 
-export const userPath = (reader, rest = "") => `users/${encodeURIComponent(reader)}${rest}`;
+function segment(id) {
+  if (id === "." || id === "..") throw new Error(`A browser cannot send the id “${id}”, which it takes for part of a path.`);
+  return encodeURIComponent(id);
+}
 
-export const articlePath = (id) => `articles/${encodeURIComponent(id)}`;
+export const userPath = (reader, rest = "") => `users/${segment(reader)}${rest}`;
+
+export const articlePath = (id) => `articles/${segment(id)}`;
 
 export const isCatalogEmpty = async () => (await call("GET", "articles?limit=1")).total === 0;

@@ -14,7 +14,7 @@ const share = (value) => bar(value, value.toFixed(2));
 const FIGURES = [
   ["Repeated stories", (set) => html("strong", {}, new Set([...set.like_earlier, ...set.like_previous]).size)],
   ["Diversity", (set) => share(set.diversity)],
-  ["From yesterday", (set) => share(set.diversity_from_previous)],
+  ["Unlike yesterday", (set) => share(set.diversity_from_previous)],
   ["Mean score", (set) => set.mean_score.toFixed(2)],
 ];
 

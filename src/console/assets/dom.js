@@ -20,10 +20,11 @@ export const svg = (name, attributes = {}, ...children) =>
 /** Wraps an action so that its failure is shown. */
 export function reporting(action) {
   return async (...parameters) => {
+    const problem = document.getElementById("problem");
+    if (parameters[0]?.type === "click") problem.hidden = true;
     try {
       await action(...parameters);
     } catch (error) {
-      const problem = document.getElementById("problem");
       problem.textContent = error.message;
       problem.hidden = false;
     }
@@ -63,7 +64,7 @@ export function emptyCatalog() {
     "section",
     { class: "empty" },
     html("h1", {}, "There are no articles yet"),
-    muted("Drop in a CSV, JSON or RSS file, or start the server with ", html("code", {}, "--feed URL"), "."),
+    muted("Drop in a CSV, JSON or RSS file, or start the server with ", html("code", {}, "--feed URL"), ". Expired articles do not count."),
     html("a", { class: "button primary", href: "#operate" }, "Import a file"),
   );
 }

@@ -19,9 +19,13 @@ const show = reporting(async () => {
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === name ? "page" : null;
   document.getElementById("problem").hidden = true;
   const request = ++latest;
-  const content = await VIEWS.get(name)(sessionStorage.getItem("reader") ?? "demo");
-  // A slow view must not replace the one that was asked for after it.
-  if (request === latest) document.getElementById("view").replaceChildren(content);
+  let content = "";
+  try {
+    content = await VIEWS.get(name)(sessionStorage.getItem("reader") ?? "demo");
+  } finally {
+    // A slow view must not replace the one that was asked for after it.
+    if (request === latest) document.getElementById("view").replaceChildren(content);
+  }
 });
 
 function applyTheme(theme) {

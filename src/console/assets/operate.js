@@ -66,14 +66,17 @@ function catalogPanel() {
 
 function daysPanel(days) {
   const most = (field) => Math.max(...days.map((day) => day[field]));
+  // Days that "Next day" has run ahead to come last. No time zone is over 14 hours ahead.
+  const latest = new Date(Date.now() + 14 * 3_600_000).toISOString().slice(0, 10);
+  const inOrder = [...days.filter((day) => day.day <= latest), ...days.filter((day) => day.day > latest).reverse()];
   const row = (day) => [
-    day.day,
+    [day.day, day.day > latest && tag("ahead")].flat(),
     day.method,
     bar(day.sets, day.sets.toLocaleString(), most("sets")),
     bar(day.click_rate, `${(100 * day.click_rate).toFixed(1)}%`, most("click_rate")),
     bar(day.diversity, day.diversity.toFixed(2)),
   ];
-  const content = days.length ? table(["Day", "Method", "Sets", "Click rate", "Diversity"], days.map(row)) : muted("No set has been drawn yet.");
+  const content = days.length ? table(["Day", "Method", "Sets", "Click rate", "Diversity"], inOrder.map(row)) : muted("No set has been drawn yet.");
   return html("section", { class: "panel days" }, html("h2", {}, "By day"), content);
 }
 

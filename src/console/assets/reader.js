@@ -13,13 +13,15 @@ export async function readerView(reader) {
   const front = html("section", { class: "front", "aria-labelledby": "date" });
   const interests = html("section", { class: "panel", id: "interests", "aria-live": "polite" });
   const yesterday = html("section", { class: "panel", id: "yesterday" });
+  const short = html("p", { class: "muted short" });
+  const back = html("button", { class: "link", click: backToToday }, "Back to today");
   let day = sessionStorage.getItem(`day of ${reader}`);
 
   const showInterests = async () => interests.replaceChildren(...describe(await call("GET", userPath(reader))));
 
   async function load(wanted) {
     const set = await call("GET", userPath(reader, `/recommendations${wanted ? `?day=${wanted}` : ""}`));
-    const history = (await call("GET", userPath(reader, "/history"))).items.filter((entry) => entry.set_id);
+    const history = await historyBackTo(reader, set);
     const own = history.find((entry) => entry.set_id === set.set_id);
     const before = history.find((entry) => entry.day < set.day);
     const earlier = await Promise.allSettled((before?.shown ?? []).map((id) => call("GET", articlePath(id))));
@@ -32,13 +34,20 @@ export async function readerView(reader) {
     day = set.day;
     date.textContent = new Date(day).toLocaleDateString(undefined, LONG_DATE);
     front.replaceChildren(...set.items.map((item) => card(item, own, send)));
-    if (set.short) front.append(muted(`This set is short: ${set.short}.`));
+    short.textContent = set.short ? `This set is short: ${set.short}.` : "";
+    back.hidden = !wanted;
     yesterday.replaceChildren(...earlierSet(earlier.flatMap((outcome) => outcome.value ?? []), before));
   }
 
   async function nextDay() {
     await load(dayAfter(day));
     sessionStorage.setItem(`day of ${reader}`, day);
+  }
+
+  async function backToToday() {
+    await load(null);
+    sessionStorage.removeItem(`day of ${reader}`);
+    next.focus();
   }
 
   async function nextDayFromBelow() {
@@ -52,13 +61,26 @@ export async function readerView(reader) {
   const hint = [
     "Click what this reader would read, then go to the next day. ",
     html("a", { href: "#compare" }, "See how a top-ten list would do."),
+    back,
   ];
   return html(
     "div",
     {},
     heading(date, hint, next),
-    html("div", { class: "with-side" }, html("div", {}, front, below), html("aside", {}, interests, yesterday)),
+    html("div", { class: "with-side" }, html("div", {}, short, front, below), html("aside", {}, interests, yesterday)),
   );
+}
+
+/** The reader's sets, newest first, as far back as the day before this set. */
+async function historyBackTo(reader, set) {
+  const sets = [];
+  const isEnough = () => sets.some((entry) => entry.set_id === set.set_id) && sets.at(-1).day < set.day;
+  for (let cursor = ""; cursor !== null && !isEnough(); ) {
+    const page = await call("GET", userPath(reader, `/history?cursor=${cursor}`));
+    sets.push(...page.items.filter((entry) => entry.set_id));
+    cursor = set.items.length ? page.next : null;
+  }
+  return sets;
 }
 
 function card(item, feedback, send) {

@@ -13,12 +13,15 @@ export function uploadPanel(changed) {
   const options = html(
     "form",
     { class: "options", submit: (event) => event.preventDefault() },
-    field("Columns", html("input", { name: "map", placeholder: "title=Heading,id=Ref" })),
-    field("03/04/2025 is", choice("date_order", [["", "detected"], ["dmy", "3 April"], ["mdy", "March 4"]])),
+    field("Map of columns", html("input", { name: "map", placeholder: "title=Heading,id=Ref" })),
+    field("Date order", choice("date_order", [["", "detected"], ["dmy", "day first"], ["mdy", "month first"]])),
     field("Decimal mark", choice("decimal", [["", "detected"], ["point", "point"], ["comma", "comma"]])),
     field("Encoding", html("input", { name: "encoding", placeholder: "detected" })),
+    field("Delimiter", html("input", { name: "delimiter", placeholder: "detected" })),
     html("label", { class: "check" }, html("input", { type: "checkbox", name: "dry_run", value: "true" }), "Dry run"),
   );
+  // Opened when a message names one of the flags that these fields stand for.
+  const details = html("details", {}, html("summary", {}, "Options"), options);
 
   async function upload(files) {
     report.replaceChildren();
@@ -27,8 +30,10 @@ export function uploadPanel(changed) {
       try {
         const answer = await call("POST", `articles?${new URLSearchParams(new FormData(options))}`, file);
         working.replaceWith(describe(file.name, answer));
+        details.open ||= answer.rejected.some((note) => note.reason.includes("--"));
       } catch (error) {
-        working.replaceWith(html("p", { class: "failure" }, `${file.name}: ${error.message}. Nothing was imported.`));
+        working.replaceWith(html("p", { class: "failure" }, `Nothing was imported from ${file.name}: ${error.message}`));
+        details.open ||= error.message.includes("--");
       }
     }
     await changed();
@@ -57,7 +62,7 @@ export function uploadPanel(changed) {
     html("span", { class: "muted" }, "CSV, TSV, JSON, JSON Lines, RSS, Atom or JSON Feed, gzipped or not"),
     picker,
   );
-  return html("section", { class: "panel" }, html("h2", {}, "Import"), zone, html("details", {}, html("summary", {}, "Options"), options), report);
+  return html("section", { class: "panel" }, html("h2", {}, "Import"), zone, details, report);
 }
 
 function describe(name, report) {

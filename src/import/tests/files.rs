@@ -297,3 +297,56 @@ fn an_articles_stored_hash_never_changes() {
         "quality": 2, "embedding": [1], "features": [2], "metadata": {"m": 1}}"#;
     assert_eq!(read(row).0[0].content_hash(), 7_678_820_578_109_136_521);
 }
+
+#[test]
+fn what_a_cms_has_not_published_is_rejected_in_every_format() {
+    let posts = [(1, "publish"), (2, "Draft"), (3, "trash"), (4, "breaking")];
+    let rows = |row: fn(u8, &str) -> String| posts.map(|(id, status)| row(id, status)).concat();
+    let table =
+        format!("id,title,Post Status\n{}", rows(|id, status| format!("{id},t,{status}\n")));
+    let lines = rows(|id, status| {
+        format!("{{\"id\": {id}, \"title\": \"t\", \"status\": \"{status}\"}}\n")
+    });
+    let items = rows(|id, status| {
+        format!(
+            "<item><guid>{id}</guid><title>t</title><wp:status><![CDATA[{status}]]></wp:status></item>"
+        )
+    });
+    let menu = "<item><title>Menu</title><wp:post_type>nav_menu_item</wp:post_type></item>";
+    let export = |extra: &str| {
+        format!(
+            "<rss xmlns:wp=\"http://wordpress.org/export/1.2/\"><channel>{items}{extra}</channel></rss>"
+        )
+    };
+    for file in [table, lines, export(menu), export("<item><b></item>")] {
+        let (articles, report) = read(&file);
+        assert_eq!(ids(&articles), ["1", "4"], "{file}");
+        assert!(report.rejected[0].reason.contains("\"Draft\""), "{report:?}");
+    }
+    assert_eq!(read(r#"{"id": 1, "title": "t", "status": {"code": 2}}"#).0.len(), 1);
+}
+
+#[test]
+fn lists_are_read_as_content_management_systems_write_them() {
+    let (articles, report) = read(
+        "id,title,Categories,Image URL\n1,t,News|Sport,https://example.com/a|https://example.com/b\n\
+         2,t,Arts | Books,https://example.com/c?x=1|2\n",
+    );
+    let read_as = |at: usize| {
+        [&articles[at].category, &articles[at].image].map(|text| text.as_deref().unwrap())
+    };
+    assert_eq!(read_as(0), ["News", "https://example.com/a"]);
+    assert_eq!(read_as(1), ["Arts | Books", "https://example.com/c?x=1|2"]);
+    assert_eq!(report.repaired.len(), 1);
+    let post = read(r#"{"posts": [{"id": 1, "html": "<p>Hi</p>", "tags": [{"name": "News"}]}]}"#)
+        .0
+        .remove(0);
+    assert_eq!((&*post.text, post.tags), ("Hi", vec!["News".to_owned()]));
+}
+
+#[test]
+fn a_copy_of_a_database_is_pointed_to_restore() {
+    for start in ["SQLite format 3\0", "{\"mdpp_export\":1}\n"] {
+        assert!(refusal(start).contains("mdpp restore"));
+    }
+}

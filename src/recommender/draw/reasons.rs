@@ -53,12 +53,11 @@ fn reason(selection: &Selection, scorer: &Scorer<'_>, slot: Slot, features_part:
         let by_words =
             Some(features_part).filter(|_| dot(&features, &interest.features) > MATCHING);
         is_declared |= by_words.is_some();
-        reasons.extend(
-            by_label
-                .into_iter()
-                .chain(by_words)
-                .map(|part| (part, format!("Matches your interest in {}", interest.phrase))),
-        );
+        // An interest that names a label is matched by having it; shared words are less.
+        let link =
+            if by_label.is_some() || interest.labels.is_empty() { "Matches" } else { "Related to" };
+        let reason = |part: f64| (part, format!("{link} your interest in {}", interest.phrase));
+        reasons.extend(by_label.into_iter().chain(by_words).map(reason));
     }
     for &(label, size) in labels.iter().filter(|label| taste.liked_labels.contains(&label.0)) {
         let link = match catalog.labels.label(label).0 {

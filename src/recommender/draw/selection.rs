@@ -213,6 +213,9 @@ impl Selection {
 
     fn why_short(&self, found: usize) -> String {
         let available = self.view.available;
+        if available == 0 && self.view.catalog.listed_count() > 0 {
+            return "every article has expired, by its expires_at or the server's --max-age".into();
+        }
         if available == 0 {
             return "the catalog has no articles; add some with POST /v1/articles".into();
         }
