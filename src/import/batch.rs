@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::collector::Settled;
 use super::fields::Field;
+use super::numbers::whole_number;
 use super::reading::{Convention, Readings};
 use super::row::Draft;
 use super::{ImportError, Report, RowNote};
@@ -32,7 +33,10 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub(super) fn new(report: Report, spool: SpooledTempFile, settled: Settled) -> Self {
+    pub(super) fn new(mut report: Report, spool: SpooledTempFile, settled: Settled) -> Self {
+        if settled.has_float_ids && settled.rows > 0 {
+            report.notes.push("every id ends in .0, and was read as a whole number".into());
+        }
         let widths = settled.commonest_widths();
         Self { report, spool: BufReader::new(spool), settled, widths, seen: HashMap::default() }
     }
@@ -92,6 +96,11 @@ impl Batch {
     /// `None` for an exact copy of an earlier row.
     fn complete(&mut self, row: u64, draft: Draft) -> Result<Option<Article>, String> {
         let Draft { mut article, published_at, expires_at, quality, mut repairs } = draft;
+        if self.settled.has_float_ids
+            && let Some(digits) = whole_number(&article.id)
+        {
+            article.id = digits.to_owned();
+        }
         let date_cure = "could have the day or the month first; say which with --date-order dmy or mdy (over HTTP, ?date_order=)";
         article.published_at =
             settle(&self.settled.dates, Field::PublishedAt, published_at, date_cure)?;

@@ -6,6 +6,7 @@ use std::io::{BufWriter, Seek, Write};
 use tempfile::SpooledTempFile;
 
 use super::fields::{Columns, Field, Mapping, Origin};
+use super::numbers::whole_number;
 use super::reading::Convention;
 use super::row::{Cell, Draft, RowReader};
 use super::{Batch, ImportError, Options, Report, RowNote};
@@ -29,6 +30,8 @@ pub(super) struct Settled {
     pub now: Time,
     pub rows: u64,
     pub is_feed: bool,
+    /// Whether this is a table whose every id is written like `12.0`, as pandas writes whole numbers.
+    pub has_float_ids: bool,
     pub dates: Convention,
     pub numbers: Convention,
     /// How many rows have an embedding, and features, of each width.
@@ -45,6 +48,7 @@ impl Collector {
                 now,
                 rows: 0,
                 is_feed: false,
+                has_float_ids: true,
                 dates: Convention::named(options.date_order.map(|order| order as usize)),
                 numbers: Convention::named(options.decimal.map(|mark| mark as usize)),
                 widths: Default::default(),
@@ -84,6 +88,8 @@ impl Collector {
             Ok((id, Err(reason))) => return self.reject(row, Some(id), reason),
             Err(reason) => return self.reject(row, None, reason),
         };
+        self.settled.has_float_ids &=
+            origin == Origin::Table && whole_number(&draft.article.id).is_some();
         self.settled.observe(&draft);
         let bytes = postcard::to_stdvec(&(row, draft)).map_err(ImportError::scratch)?;
         self.spool

@@ -16,6 +16,11 @@ pub(super) fn parse_number(text: &str) -> Option<Readings<f64>> {
     Readings::new(values, (!text.contains(',')).then_some(0))
 }
 
+/// The `12` of `12.0`.
+pub(super) fn whole_number(text: &str) -> Option<&str> {
+    text.strip_suffix(".0").filter(|digits| digits.parse::<u64>().is_ok())
+}
+
 fn with_marks(text: &str, decimal: char, group: char) -> Option<f64> {
     let (whole, fraction) =
         text.split_once(decimal).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));

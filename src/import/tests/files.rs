@@ -350,3 +350,11 @@ fn a_copy_of_a_database_is_pointed_to_restore() {
         assert!(refusal(start).contains("mdpp restore"));
     }
 }
+
+#[test]
+fn ids_that_were_all_saved_as_floats_are_whole_numbers_again() {
+    let (articles, report) = read("id,title\n1.0,t\n20.0,t\n");
+    assert!(ids(&articles) == ["1", "20"] && report.notes[0].contains(".0"));
+    assert_eq!(ids(&read("id,title\n1.0,t\n1.1,t\n").0), ["1.0", "1.1"]);
+    assert_eq!(ids(&read(r#"{"id": "1.0", "title": "t"}"#).0), ["1.0"]);
+}
