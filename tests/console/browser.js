@@ -9,6 +9,7 @@ const BINARY = process.env.MDPP_BINARY ?? fileURLToPath(new URL("../../target/de
 
 export async function startServer(...flags) {
   const child = spawn(BINARY, [...flags, "--listen", "127.0.0.1:0"], { stdio: ["ignore", "pipe", "ignore"] });
+  process.once("exit", () => child.kill());
   for await (const line of createInterface({ input: child.stdout })) {
     if (line.startsWith("Listening on ")) return { url: line.split(" ").at(-1), stop: () => child.kill() };
   }

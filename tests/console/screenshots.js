@@ -33,7 +33,7 @@ for (const [width, colorScheme] of [[1280, "light"], [390, "dark"]]) {
   await save("operate", "#report table");
   await page.goto(`${demo.url}/docs`);
   await page.getByText("Send feedback").click();
-  await save("explorer", ".opblock-body .example");
+  await save("explorer", ".opblock-body .responses-table");
   await page.goto(locked.url);
   await save("key", "#key");
   await page.locator("#key").fill("key");
