@@ -62,7 +62,10 @@ pub fn run(seed: u64) -> Result<Findings> {
             table.text(),
             BANDWIDTH / 2.0
         ),
-        json: json!({"methods": table.json(), "sets": {"dpp": independent[..STEPS_PLOTTED], "mdpp": markov[..STEPS_PLOTTED]}}),
+        json: json!({
+            "methods": table.json(),
+            "sets": {"dpp": independent[..STEPS_PLOTTED], "mdpp": markov[..STEPS_PLOTTED]},
+        }),
         plots: vec![("figure1.svg", plot::panels(STEPS_PLOTTED as f64, panels)?)],
     })
 }

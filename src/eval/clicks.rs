@@ -199,7 +199,10 @@ fn findings(outcomes: &[Outcome], k: usize) -> Result<Findings> {
             2 * k,
             table.text()
         ),
-        json: json!({"impressions": aucs.len(), "auc": whole.mean, "auc_interval": [whole.low, whole.high], "auc_by_half": halves, "auc_without_taste": shared, "methods": table.json()}),
+        json: json!({
+            "impressions": aucs.len(), "auc": whole.mean, "auc_interval": [whole.low, whole.high],
+            "auc_by_half": halves, "auc_without_taste": shared, "methods": table.json(),
+        }),
         plots: vec![(
             "clicks.svg",
             plot::scatter(

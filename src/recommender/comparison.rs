@@ -20,7 +20,10 @@ const SAME_STORY: f64 = 0.9;
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(examples(json!({
     "previous": ["a2"],
-    "sets": [{"method": "mkdpp", "items": [], "diversity": 0.9, "diversity_from_previous": 0.88, "mean_score": 0.5, "like_earlier": [], "like_previous": []}],
+    "sets": [{
+        "method": "mkdpp", "items": [], "diversity": 0.9, "diversity_from_previous": 0.88,
+        "mean_score": 0.5, "like_earlier": [], "like_previous": []
+    }],
     "map": [{"id": "a2", "title": "Rowers win gold", "category": "Sport", "x": 0.2, "y": 0.7}]
 })))]
 pub struct Comparison {

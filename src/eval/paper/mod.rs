@@ -72,7 +72,8 @@ pub fn run(
             .unwrap_or(&corpus),
         &plan,
     )?;
-    let mut json = json!({"articles": articles.len(), "weeks": weeks.iter().map(Corpus::article_count).collect::<Vec<_>>(), "runs": runs});
+    let sizes: Vec<usize> = weeks.iter().map(Corpus::article_count).collect();
+    let mut json = json!({"articles": articles.len(), "weeks": sizes, "runs": runs});
     for (name, value) in
         [&fixed, &learning].into_iter().flat_map(|part| part.json.as_object()).flatten()
     {
