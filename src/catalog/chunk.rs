@@ -46,8 +46,9 @@ pub(super) struct Chunk {
     pub neighbors: Rows<Option<BitSet>>,
 
     pub own_features: Rows<f64>,
-    /// The same in single precision, which halves what a quality pass must read.
-    pub narrow_features: Rows<f32>,
+    /// The same in single precision, which halves what a quality pass must read, and with each
+    /// feature's values together, which spares it a sum across lanes for every article.
+    pub narrow_features: Vec<[f32; CHUNK]>,
     /// No entry of those is larger in size.
     pub largest_feature: f64,
     pub latent: Rows<Quantized>,
@@ -86,7 +87,10 @@ impl Chunk {
 
     pub fn set_own_features(&mut self, row: usize, features: &[f64]) {
         self.own_features.set(row, features);
-        self.narrow_features.set(row, &features.iter().map(|&x| x as f32).collect::<Vec<_>>());
+        self.narrow_features.resize(self.own_features.width, [0.0; CHUNK]);
+        for (column, &value) in self.narrow_features.iter_mut().zip(self.own_features.get(row)) {
+            column[row] = value as f32;
+        }
         self.largest_feature =
             features.iter().fold(self.largest_feature, |largest, x| largest.max(x.abs()));
     }

@@ -110,7 +110,15 @@ impl<'a> Scorer<'a> {
         let own = &weights[layout.own_range()];
         // Single articles, whose scores callers see, always get full precision.
         if products.len() > 1 && chunk.largest_feature * self.own_weight < NARROW_LIMIT {
-            add_products(&chunk.narrow_features, first, own, products);
+            // Several columns at a time keep several reads from memory in flight.
+            let (groups, rest) = chunk.narrow_features.as_chunks::<8>();
+            let (group_weights, rest_weights) = own.as_chunks::<8>();
+            for (columns, weights) in groups.iter().zip(group_weights) {
+                add_columns(columns, *weights, first, products);
+            }
+            for (column, &weight) in rest.iter().zip(rest_weights) {
+                add_columns(std::array::from_ref(column), [weight], first, products);
+            }
         } else {
             add_products(&chunk.own_features, first, own, products);
         }
@@ -173,8 +181,11 @@ impl Catalog {
                     {
                         (0..64).for_each(|lane| lanes[lane] ^= half[lane]);
                     }
-                    let own =
-                        chunk.narrow_features.values.iter().fold(0, |bits, x| bits ^ x.to_bits());
+                    let own = chunk
+                        .narrow_features
+                        .as_flattened()
+                        .iter()
+                        .fold(0, |bits, x| bits ^ x.to_bits());
                     let others = chunk
                         .topics
                         .values
@@ -189,17 +200,65 @@ impl Catalog {
 }
 
 #[inline(always)]
-fn add_products<T: Copy + Into<f64>>(
-    rows: &Rows<T>,
+fn add_columns<const N: usize>(
+    columns: &[[f32; CHUNK]; N],
+    weights: [f64; N],
     first: usize,
-    weights: &[f64],
     products: &mut [f64],
 ) {
+    for (row, product) in (first..CHUNK).zip(products) {
+        for column in 0..N {
+            *product += weights[column] * f64::from(columns[column][row]);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_products(rows: &Rows<f64>, first: usize, weights: &[f64], products: &mut [f64]) {
     if rows.width > 0 {
         for (product, row) in
             products.iter_mut().zip(rows.values[first * rows.width..].chunks_exact(rows.width))
         {
             *product += simd::inline_dot(row, weights);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{CHUNK, Preference, Scorer};
+    use crate::article::{Article, StoredArticle};
+    use crate::catalog::Builder;
+    use crate::settings::Preset;
+    use crate::text::{Fit, Texts};
+    use crate::time::Time;
+
+    #[test]
+    fn the_pass_gives_eq_31_across_chunks_and_after_an_edit() {
+        let Fit { model, placer, .. } =
+            Fit::new(Preset::Paper.settings().recipe, &[], Texts::default()).unwrap();
+        let (mut builder, count) = (Builder::new(None, model, placer, 0), CHUNK + 100);
+        let vector =
+            |seed: usize| (1..=19).map(|at| ((seed * at) as f64).sin()).collect::<Vec<_>>();
+        let mut put = |slot: usize, features: Option<Vec<f64>>| {
+            let article = Article { embedding: Some(vec![1.0]), features, ..Article::default() };
+            let key = slot as u32 + 1;
+            builder.put(
+                &StoredArticle { key, revision: 0, dated_at: Time(0), deleted: false, article },
+                None,
+            );
+        };
+        (0..count).for_each(|slot| put(slot, Some(vector(slot))));
+        put(5, None);
+
+        let weights = [vector(7), vec![0.0]].concat();
+        let mut found = vec![0.0; count];
+        Scorer::new(builder.catalog(), Preference { weights, ..Preference::default() })
+            .add_to(&mut found);
+        for (slot, found) in found.into_iter().enumerate() {
+            let expected =
+                if slot == 5 { 0.0 } else { crate::simd::dot(&vector(slot), &vector(7)) };
+            assert!((found - expected).abs() < 1e-5, "{slot}: {found} is not {expected}");
         }
     }
 }
