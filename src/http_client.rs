@@ -1,6 +1,12 @@
 //! The client for feeds, and for the commands that call a server.
 
 use reqwest::{Client, ClientBuilder};
+use url::Url;
+
+/// The text as an address that the client can call.
+pub fn http_url(text: &str) -> Option<Url> {
+    Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"))
+}
 
 /// On a machine without certificate authorities, the client still speaks plain HTTP.
 pub fn http_client(

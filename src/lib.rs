@@ -64,6 +64,8 @@ mod recommender;
 #[cfg(feature = "server")]
 mod settings;
 #[cfg(feature = "server")]
+mod static_files;
+#[cfg(feature = "server")]
 mod store;
 #[cfg(all(test, feature = "server"))]
 mod testing;

@@ -11,12 +11,11 @@ use url::Url;
 
 use super::files::open_seekable;
 use super::terminal::progress_bar;
-use crate::http_client::http_client;
+use crate::http_client::{http_client, http_url};
 use crate::import::{Options, Report};
 
 pub fn server_url(text: &str) -> Result<Url> {
-    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.context("write it like http://127.0.0.1:8080")
+    http_url(text).context("write it like http://127.0.0.1:8080")
 }
 
 pub async fn upload(

@@ -9,6 +9,7 @@ use super::decode::Source;
 use super::feed::LARGEST_FEED;
 use super::xml_repair::repaired;
 use super::{ImportError, Options};
+use crate::http_client::http_url;
 use crate::quoted::quoted;
 
 /// An http or https address from the operator's configuration.
@@ -67,8 +68,7 @@ impl FeedAddress {
     }
 
     fn parse(text: &str) -> Result<Self, ImportError> {
-        let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        url.map(Self).ok_or_else(|| {
+        http_url(text).map(Self).ok_or_else(|| {
             ImportError::Malformed(format!(
                 "the feed {} is not an http or https address",
                 quoted(text)

@@ -4,34 +4,28 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::http::header;
 use axum::response::Redirect;
 use axum::routing::get;
 use bytes::Bytes;
 use utoipa_swagger_ui::Config;
 
 use super::specification;
+use crate::static_files::{self, HTML, SCRIPT, STYLE};
 
 /// A key is typed into this page. Swagger UI needs inline styles, and has its icons as data URLs.
 const POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; \
      base-uri 'none'; frame-ancestors 'none'";
-const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 pub(super) fn pages() -> Router {
     let files = [
         ("/openapi.json", "application/json", Bytes::from(specification())),
-        ("/docs/", "text/html; charset=utf-8", include_str!("index.html").into()),
+        ("/docs/", HTML, include_str!("index.html").into()),
         ("/docs/swagger-initializer.js", SCRIPT, include_str!("swagger-initializer.js").into()),
         ("/docs/swagger-ui-bundle.js", SCRIPT, vendored("swagger-ui-bundle.js")),
-        ("/docs/swagger-ui.css", "text/css; charset=utf-8", vendored("swagger-ui.css")),
+        ("/docs/swagger-ui.css", STYLE, vendored("swagger-ui.css")),
     ];
     // Relative, like the page's own links, for a proxy that serves us under a path.
-    let redirect = Router::new().route("/docs", get(async || Redirect::to("docs/")));
-    files.into_iter().fold(redirect, |router, (path, media_type, content)| {
-        let headers =
-            [(header::CONTENT_TYPE, media_type), (header::CONTENT_SECURITY_POLICY, POLICY)];
-        router.route(path, get(async move || (headers, content)))
-    })
+    static_files::routes(POLICY, files).route("/docs", get(async || Redirect::to("docs/")))
 }
 
 fn vendored(name: &str) -> Bytes {
