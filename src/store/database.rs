@@ -8,7 +8,6 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, ConnectOptions, PgPool, Postgres, Sqlite, SqlitePool};
 
-use super::format::{POSTGRES_MIGRATIONS, SQLITE_MIGRATIONS, refuse_foreign_file};
 use super::statement::{Row, Statement, Value, sql};
 use super::{Location, StoreError};
 
@@ -89,10 +88,8 @@ impl Database {
                 // The journal mode is written to the file, so it waits until the file is known to
                 // be ours to write.
                 let probe = pool(1).connect_with(writing.clone()).await?;
-                let migrated = match refuse_foreign_file(&probe).await {
-                    Ok(()) => SQLITE_MIGRATIONS.run(&probe).await.map_err(StoreError::from),
-                    foreign => foreign,
-                };
+                let probe = Self::Sqlite { writer: probe.clone(), readers: probe };
+                let migrated = probe.migrate().await;
                 probe.close().await;
                 migrated?;
                 let writer =
@@ -109,8 +106,9 @@ impl Database {
                     .acquire_timeout(Duration::from_secs(5))
                     .connect_with(options)
                     .await?;
-                POSTGRES_MIGRATIONS.run(&pool).await?;
-                Ok(Self::Postgres(pool))
+                let database = Self::Postgres(pool);
+                database.migrate().await?;
+                Ok(database)
             }
         }
     }

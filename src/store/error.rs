@@ -13,6 +13,10 @@ pub enum StoreError {
     Newer(i64),
     #[error("it is not a database of mdpp")]
     Foreign,
+    #[error(
+        "it is not a database of mdpp, and has another program's table {0}; give mdpp one of its own"
+    )]
+    Occupied(String),
     #[error("the database failed: {0}")]
     Failed(Arc<sqlx::Error>),
     #[error("the database holds a damaged record: {0}")]

@@ -1,4 +1,4 @@
-//! Telling whether a database is ours, and of which format, without changing it.
+//! Telling whether a database is ours and of which format, and migrating it.
 
 use std::fs::File;
 use std::io::Read;
@@ -6,12 +6,16 @@ use std::path::Path;
 
 use sqlx::migrate::Migrator;
 use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{Connection, PgConnection, SqliteConnection, SqlitePool};
+use sqlx::{Connection, PgConnection, SqliteConnection};
 
-use super::{Location, Store, StoreError};
+use super::statement::sql;
+use super::tables::is_name_of_ours;
+use super::{Database, Location, Store, StoreError};
+use crate::quoted::quoted;
 
-pub(super) static SQLITE_MIGRATIONS: Migrator = sqlx::migrate!("migrations/sqlite");
-pub(super) static POSTGRES_MIGRATIONS: Migrator = sqlx::migrate!("migrations/postgres");
+const MIGRATIONS: &str = "_sqlx_migrations";
+static SQLITE_MIGRATIONS: Migrator = sqlx::migrate!("migrations/sqlite");
+static POSTGRES_MIGRATIONS: Migrator = sqlx::migrate!("migrations/postgres");
 
 impl Store {
     /// Opens a database that is only to be copied, and so must not be created or migrated.
@@ -47,12 +51,45 @@ impl Store {
     }
 }
 
-/// A mistyped name must not add our tables to another program's file.
-pub(super) async fn refuse_foreign_file(pool: &SqlitePool) -> Result<(), StoreError> {
-    let select = "SELECT name FROM sqlite_schema WHERE type = 'table'";
-    let tables: Vec<String> = sqlx::query_scalar(select).fetch_all(pool).await?;
-    let is_ours = tables.is_empty() || tables.iter().any(|name| name == "_sqlx_migrations");
-    if is_ours { Ok(()) } else { Err(StoreError::Foreign) }
+impl Database {
+    /// Creates or updates our tables, unless a mistyped name has led to another program's database.
+    pub(super) async fn migrate(&self) -> Result<(), StoreError> {
+        match self {
+            Self::Sqlite { writer, .. } => {
+                let list = "SELECT name FROM sqlite_schema WHERE type = 'table'";
+                self.refuse_foreign(&SQLITE_MIGRATIONS, list, |table| table != MIGRATIONS).await?;
+                Ok(SQLITE_MIGRATIONS.run(writer).await?)
+            }
+            // A schema may hold other tables, such as those of a host's extensions.
+            Self::Postgres(pool) => {
+                let list = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()";
+                self.refuse_foreign(&POSTGRES_MIGRATIONS, list, is_name_of_ours).await?;
+                Ok(POSTGRES_MIGRATIONS.run(pool).await?)
+            }
+        }
+    }
+
+    async fn refuse_foreign(
+        &self,
+        migrator: &Migrator,
+        list_tables: &str,
+        is_in_the_way: fn(&str) -> bool,
+    ) -> Result<(), StoreError> {
+        let rows = self.read(sql(list_tables)).await?;
+        let tables: Vec<&str> = rows.iter().map(|row| row.get(0)).collect::<Result<_, _>>()?;
+        // Every program built on sqlx has this table, but only ours has our first migration.
+        let first = sql(format!("SELECT checksum FROM {MIGRATIONS} ORDER BY version LIMIT 1"));
+        let first = if tables.contains(&MIGRATIONS) { self.read_one(first).await? } else { None };
+        let obstacle = match first {
+            Some(row) => {
+                let checksum: &[u8] = row.get(0)?;
+                let is_ours = migrator.iter().any(|migration| *migration.checksum == *checksum);
+                (!is_ours).then_some(MIGRATIONS)
+            }
+            None => tables.into_iter().find(|table| is_in_the_way(table)),
+        };
+        obstacle.map_or(Ok(()), |table| Err(StoreError::Occupied(quoted(table))))
+    }
 }
 
 /// The number of the last migration.

@@ -107,6 +107,10 @@ pub(super) const TABLES: &[Table] = &[
     Table { name: "secrets", columns: &[("name", Text), ("hash", Bytes)] },
 ];
 
+pub(super) fn is_name_of_ours(name: &str) -> bool {
+    name == "leases" || TABLES.iter().any(|table| table.name == name)
+}
+
 impl Table {
     pub fn column_names(&self) -> impl Iterator<Item = &'static str> {
         self.columns.iter().map(|&(name, _)| name)

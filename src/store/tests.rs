@@ -307,3 +307,30 @@ async fn a_database_from_a_newer_release_is_refused_untouched() {
     ));
     assert!(bytes() == before);
 }
+
+#[tokio::test]
+async fn another_programs_database_is_refused_and_its_table_named() {
+    let never_migrated = ["CREATE TABLE users (name TEXT)", "DROP TABLE _sqlx_migrations"];
+    let failed_to_migrate = ["CREATE TABLE leases (name TEXT)", "DELETE FROM _sqlx_migrations"];
+    let built_on_sqlx = [
+        "CREATE TABLE recipes (name TEXT)",
+        "UPDATE _sqlx_migrations SET version = 20250101120000, checksum = substr(checksum, 2)",
+    ];
+    for (statements, obstacle) in [
+        (never_migrated, "users"),
+        (failed_to_migrate, "leases"),
+        (built_on_sqlx, "_sqlx_migrations"),
+    ] {
+        let database = TestDatabase::new().await;
+        let store = database.open().await;
+        for name in TABLES.iter().map(|table| table.name).chain(["leases"]) {
+            store.database.write(sql(format!("DROP TABLE {name}"))).await.unwrap();
+        }
+        for statement in statements {
+            store.database.write(sql(statement)).await.unwrap();
+        }
+        let refusal = Store::open(&database.location.parse().unwrap()).await.err().unwrap();
+        assert!(refusal.to_string().contains(&format!("table {obstacle:?}")), "{refusal}");
+        assert!(store.catalog_state().await.is_err(), "our tables were added");
+    }
+}
