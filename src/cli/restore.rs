@@ -10,9 +10,8 @@ use clap::Args;
 use super::database::{DatabaseFlag, open};
 use super::files::open_stream;
 use super::terminal::tell;
+use crate::import::SQLITE_HEADER;
 use crate::store::{Location, Store};
-
-const SQLITE_HEADER: &[u8] = b"SQLite format 3";
 
 #[derive(Args)]
 pub struct Flags {

@@ -10,6 +10,8 @@ use flate2::read::MultiGzDecoder;
 use super::{ImportError, Options};
 use crate::quoted::quoted;
 
+/// How a SQLite file, and so a backup, begins.
+pub const SQLITE_HEADER: &[u8] = b"SQLite format 3";
 const HEAD_BYTES: u64 = 256 << 10;
 /// Text packs to about a fifth of its size, and a gzip bomb to a thousandth.
 const MOST_EXPANSION: u64 = 200;
@@ -160,7 +162,7 @@ fn refuse_other_formats(head: &[u8]) -> Result<(), ImportError> {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "in UTF-32; save it as UTF-8",
         [0x1f, 0x8b, ..] => "packed twice; unpack it once",
         [b'%', b'P', b'D', b'F', ..] => "a PDF; send JSON, CSV or a feed",
-        _ if head.starts_with(b"SQLite format 3") || head.starts_with(b"{\"mdpp_export\"") => {
+        _ if head.starts_with(SQLITE_HEADER) || head.starts_with(b"{\"mdpp_export\"") => {
             "a whole database; if it is a backup or an export, use `mdpp restore`"
         }
         _ => return Ok(()),

@@ -31,6 +31,7 @@ pub use self::address::FeedAddress;
 pub use self::batch::Batch;
 use self::collector::Collector;
 pub use self::dates::parse_time;
+pub use self::decode::SQLITE_HEADER;
 use self::decode::Source;
 pub use self::feed::LARGEST_FEED;
 pub use self::fetch::{Fetched, Fetcher, Validators};
