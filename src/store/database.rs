@@ -31,9 +31,10 @@ pub(super) enum Transaction {
 }
 
 macro_rules! query {
-    ($database:ty, $text:expr, $parameters:expr) => {
-        $parameters.into_iter().fold(
-            sqlx::query::<$database>(AssertSqlSafe($text)),
+    ($database:ty, $text:expr, $statement:ident) => {{
+        let is_kept = $statement.is_worth_keeping();
+        $statement.parameters.into_iter().fold(
+            sqlx::query::<$database>(AssertSqlSafe($text)).persistent(is_kept),
             |query, value| match value {
                 Value::Integer(value) => query.bind(value),
                 Value::Real(value) => query.bind(value),
@@ -41,14 +42,14 @@ macro_rules! query {
                 Value::Bytes(value) => query.bind(value),
             },
         )
-    };
+    }};
 }
 
 async fn on_sqlite<'c>(
     executor: impl sqlx::SqliteExecutor<'c>,
     statement: Statement,
 ) -> Result<Vec<Row>, StoreError> {
-    let rows = query!(Sqlite, statement.sql, statement.parameters).fetch_all(executor).await?;
+    let rows = query!(Sqlite, statement.sql, statement).fetch_all(executor).await?;
     Ok(rows.into_iter().map(Row::Sqlite).collect())
 }
 
@@ -57,7 +58,7 @@ async fn on_postgres<'c>(
     statement: Statement,
 ) -> Result<Vec<Row>, StoreError> {
     let text = statement.numbered();
-    let rows = query!(Postgres, text, statement.parameters).fetch_all(executor).await?;
+    let rows = query!(Postgres, text, statement).fetch_all(executor).await?;
     Ok(rows.into_iter().map(Row::Postgres).collect())
 }
 

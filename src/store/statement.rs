@@ -10,11 +10,15 @@ use crate::time::Time;
 
 /// Keeps a statement well within both databases' limits on parameters.
 pub(super) const ROWS_PER_STATEMENT: usize = 500;
+/// Lists up to this long are small when prepared, and their lengths recur.
+const SHORT_LIST: usize = 64;
 
 /// SQL text, with `?` for each parameter. Callers' data only ever travels as parameters.
 pub(super) struct Statement {
     pub sql: String,
     pub parameters: Vec<Value>,
+    /// The number of values or rows in its list.
+    list_length: usize,
 }
 
 /// PostgreSQL needs the type even of a NULL.
@@ -32,7 +36,7 @@ pub(super) enum Row {
 }
 
 pub(super) fn sql(text: impl Into<String>) -> Statement {
-    Statement { sql: text.into(), parameters: Vec::new() }
+    Statement { sql: text.into(), parameters: Vec::new(), list_length: 0 }
 }
 
 /// The values of one row, for [`Statement::rows`].
@@ -58,6 +62,7 @@ impl Statement {
         for (position, value) in values.into_iter().enumerate() {
             self.sql.push_str(if position == 0 { " (?" } else { ", ?" });
             self.parameters.push(value.into());
+            self.list_length = position + 1;
         }
         self.sql.push(')');
         self
@@ -67,6 +72,7 @@ impl Statement {
     pub fn rows(mut self, rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
         for (position, row) in rows.into_iter().enumerate() {
             self = self.then(if position == 0 { "VALUES" } else { "," }).list(row);
+            self.list_length = position + 1;
         }
         self
     }
@@ -76,6 +82,12 @@ impl Statement {
         let assignments: Vec<String> =
             columns.split(", ").map(|column| format!("{column} = excluded.{column}")).collect();
         self.then(&format!("ON CONFLICT ({key}) DO UPDATE SET {}", assignments.join(", ")))
+    }
+
+    /// Whether a connection should keep this prepared. Each length of list is a statement of its
+    /// own, and a long one takes about a megabyte.
+    pub fn is_worth_keeping(&self) -> bool {
+        self.list_length <= SHORT_LIST || self.list_length == ROWS_PER_STATEMENT
     }
 
     /// The text with `$1`, `$2`, … as PostgreSQL wants it.

@@ -1,6 +1,9 @@
 //! One suite for both databases.
 
-use super::statement::sql;
+use sqlx::Connection;
+
+use super::database::Transaction;
+use super::statement::{ROWS_PER_STATEMENT, sql, values};
 use super::tables::TABLES;
 use super::*;
 use crate::article::Article;
@@ -289,6 +292,24 @@ async fn a_full_sqlite_database_refuses_cleanly_and_then_recovers() {
     assert_eq!(row_count(&store, "users").await, 0);
     store.database.write(sql("PRAGMA max_page_count = 100000")).await.unwrap();
     assert_eq!(store.commit(large("a")).await.unwrap(), Commit::Done(Some(1)));
+}
+
+#[tokio::test]
+async fn long_lists_of_odd_lengths_are_not_kept_prepared() {
+    let database = TestDatabase::new().await;
+    let mut transaction = database.open().await.database.begin().await.unwrap();
+    let kept = |transaction: &Transaction| match transaction {
+        Transaction::Sqlite(connection) => connection.cached_statements_size(),
+        Transaction::Postgres(connection) => connection.cached_statements_size(),
+    };
+    for (length, newly_kept) in [(10, 2), (300, 0), (301, 0), (ROWS_PER_STATEMENT as i64, 2)] {
+        let before = kept(&transaction);
+        let rows = sql("").rows((0..length).map(|number| values![number, "a"]));
+        assert_eq!(transaction.run(rows).await.unwrap().len() as i64, length);
+        let list = sql("SELECT ? IN").bind(length - 1).list(0..length);
+        assert!(transaction.one(list).await.unwrap().get::<bool>(0).unwrap());
+        assert_eq!(kept(&transaction) - before, newly_kept, "with {length}");
+    }
 }
 
 #[tokio::test]
