@@ -24,10 +24,8 @@ impl Cards {
 
 impl Recommender {
     pub(super) async fn cards(&self, keys: Vec<ArticleKey>, view: &View) -> Result<Cards, Error> {
-        let cache_key =
-            |key: ArticleKey| Some((key, view.catalog.entry(view.present_slot(key)?).revision));
         let (mut cards, mut missing) = (HashMap::default(), Vec::new());
-        for (key, revision) in keys.into_iter().filter_map(cache_key) {
+        for (key, revision) in keys.into_iter().filter_map(|key| cache_key(key, view)) {
             match self.caches.cards.get(&(key, revision)) {
                 Some(card) => drop(cards.insert(key, card)),
                 None => missing.push(key),
@@ -35,11 +33,22 @@ impl Recommender {
         }
         for (key, card) in self.store.cards(&missing).await? {
             let card = Arc::new(card);
-            if let Some(cache_key) = cache_key(key) {
+            if let Some(cache_key) = cache_key(key, view) {
                 self.caches.cards.insert(cache_key, Arc::clone(&card));
             }
             cards.insert(key, card);
         }
         Ok(Cards(cards))
     }
+
+    /// Without this, the cards of articles that are gone or edited would fill the cache.
+    pub(super) fn forget_outdated_cards(&self) {
+        let view = self.live.view();
+        self.caches.cards.retain(|&kept, _| cache_key(kept.0, &view) == Some(kept));
+    }
+}
+
+/// A present article's key and revision.
+fn cache_key(key: ArticleKey, view: &View) -> Option<(ArticleKey, i64)> {
+    Some((key, view.catalog.entry(view.present_slot(key)?).revision))
 }

@@ -254,6 +254,29 @@ async fn retention_keeps_an_old_article_as_long_as_the_feedback_that_names_it() 
 }
 
 #[tokio::test]
+async fn cards_and_popularity_are_kept_only_for_articles_that_are_still_there() {
+    let settings = Settings {
+        max_age: Some(Span::days(1)),
+        retention: Some(Span::days(1)),
+        ..Preset::News.settings()
+    };
+    let service = Service::new(settings, TestDatabase::new().await).await;
+    let recommender = &service.recommender;
+    service.import(topical(0, 40)).await;
+    service.click("old", &service.today("old").await, |_| true).await;
+    service.wait(Span::days(3));
+    recommender.apply_retention().await.unwrap();
+    service.import(topical(3, 40)).await;
+    service.click("new", &service.today("new").await, |_| true).await;
+
+    let kept = || (recommender.caches.cards.len(), recommender.live.voted_on());
+    assert_eq!(kept(), (20, 20));
+    recommender.live.forget_old_votes();
+    recommender.forget_outdated_cards();
+    assert_eq!(kept(), (10, 10));
+}
+
+#[tokio::test]
 async fn max_age_goes_by_the_present_moment() {
     let service = Service::news().await;
     service.import(topical(0, 8)).await;

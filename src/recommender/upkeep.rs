@@ -18,6 +18,7 @@ impl Recommender {
     pub async fn keep_up(&self) {
         let retention = || async {
             self.live.forget_old_votes();
+            self.forget_outdated_cards();
             exclusively(&self.store, "retention", self.apply_retention()).await?.unwrap_or(Ok(()))
         };
         let quarter = self.settings.retention.map_or(RETENTION_CHECK, |span| span.duration() / 4);

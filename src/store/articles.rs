@@ -173,10 +173,11 @@ pub(super) fn present(select: &str, visibility: Visibility) -> Statement {
 /// At most 240 characters, ending at a word where there is one.
 fn summary(start: &str) -> String {
     match start.char_indices().nth(240) {
-        Some((end, _)) => format!(
-            "{}…",
-            start[..start[..end].rfind(' ').filter(|&at| at > end / 2).unwrap_or(end)].trim_end()
-        ),
+        Some((end, _)) => {
+            let cut = start[..end].rfind(' ').filter(|&at| at > end / 2).unwrap_or(end);
+            // `format!` would leave twice the room, and cards are cached by their length.
+            [start[..cut].trim_end(), "…"].concat()
+        }
         None => start.to_owned(),
     }
 }

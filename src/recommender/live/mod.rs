@@ -159,7 +159,16 @@ impl LiveCatalog {
     }
 
     pub fn forget_old_votes(&self) {
-        self.popularity.lock().forget_before(self.clock.now() - BALLOT_LIFE);
+        let catalog = &self.view.load_full().catalog;
+        // A later key is that of an article which this server has yet to read.
+        let is_purged = |key| key < catalog.last_key() && catalog.slot(key).is_none();
+        self.popularity.lock().forget(self.clock.now() - BALLOT_LIFE, is_purged);
+    }
+
+    /// The number of articles with a popularity.
+    #[cfg(test)]
+    pub fn voted_on(&self) -> usize {
+        self.popularity.lock().keys().count()
     }
 
     fn count(&self, popularity: &mut Popularity, ballot: &Ballot) {

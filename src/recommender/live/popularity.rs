@@ -69,7 +69,8 @@ impl Popularity {
         })
     }
 
-    pub fn forget_before(&mut self, oldest: Time) {
-        self.counts.retain(|_, counts| counts.at >= oldest);
+    /// Drops the counts last touched before `oldest`, and those of purged articles.
+    pub fn forget(&mut self, oldest: Time, is_purged: impl Fn(ArticleKey) -> bool) {
+        self.counts.retain(|&key, counts| counts.at >= oldest && !is_purged(key));
     }
 }
